@@ -1,0 +1,36 @@
+/** All that we assume about the gradient tape of TensorFlow.js 4.22, which has no public interface for these. */
+import * as tf from '@tensorflow/tfjs';
+
+/** Whether operations are being recorded. Inside a gradient function: whether a higher derivative is on its way. */
+export function isRecording(): boolean {
+  const { gradientDepth, kernelDepth } = tf.engine().state;
+  return gradientDepth > 0 && kernelDepth === 0;
+}
+
+/** Runs `compute` unrecorded, so that its results count as constants. */
+export function withoutTape<Result>(compute: () => Result): Result {
+  const { state } = tf.engine();
+  state.kernelDepth++;
+  try {
+    return compute();
+  } finally {
+    state.kernelDepth--;
+  }
+}
+
+/**
+ * The gradients of the scalar `loss()` with respect to `inputs`, zero where there is no dependence. Unlike `tf.grads`
+ * it may be called from a gradient function: it puts back the outer tape, which a nested pass would discard.
+ */
+export function nestedGradients(loss: () => tf.Tensor, inputs: readonly tf.Tensor[]): tf.Tensor[] {
+  const engine = tf.engine();
+  const outerTape = engine.state.activeTape;
+  try {
+    return tf.tidy(() => {
+      const { grads } = engine.gradients(loss, [...inputs], undefined, true);
+      return inputs.map((input, i) => grads[i] ?? tf.zerosLike(input));
+    });
+  } finally {
+    engine.state.activeTape = outerTape;
+  }
+}

@@ -1,0 +1,38 @@
+/** Linear operations that move or negate the blades of multivectors `[..., blades]`. */
+import * as tf from '@tensorflow/tfjs';
+import type { Algebra } from '../algebra/algebra.js';
+import type { LinearMap } from '../algebra/linear-map.js';
+import { duality, gradeInvolution, reversion } from '../algebra/maps.js';
+import { memoize } from '../algebra/memoize.js';
+import { checkMultivectors } from './checks.js';
+import { rowFunction } from './row-function.js';
+
+function bladeMap(who: string, map: (algebra: Algebra) => LinearMap): (algebra: Algebra, x: tf.Tensor) => tf.Tensor {
+  const kernel = memoize((algebra: Algebra) => rowFunction({ x: algebra.bladeCount }, (x) => x.map(map(algebra))));
+  return (algebra, x) => {
+    checkMultivectors(who, algebra, { x });
+    return kernel(algebra)(who, [x])[0];
+  };
+}
+
+/** Reverses the order of the generators in each blade, which negates grades 2, 3, 6, 7, … */
+export const reverse = bladeMap('reverse', reversion);
+
+/** Negates the odd grades. */
+export const gradeInvolute = bladeMap('gradeInvolute', gradeInvolution);
+
+/** The right complement: b ∧ dual(b) is the pseudoscalar for each blade b. It does not commute with translations. */
+export const dual = bladeMap('dual', duality);
+
+const separateGrades = bladeMap('gradeProject', ({ blades, bladeCount, dimension }) => ({
+  inputs: bladeCount,
+  outputs: (dimension + 1) * bladeCount,
+  entries: blades.map(({ index, grade }) => ({ from: index, to: grade * bladeCount + index, coefficient: 1 })),
+}));
+
+/** The part of each grade, stacked as `[..., grades, blades]`. It commutes with every versor. */
+export function gradeProject(algebra: Algebra, x: tf.Tensor): tf.Tensor {
+  return tf.tidy(() =>
+    tf.reshape(separateGrades(algebra, x), [...x.shape.slice(0, -1), algebra.dimension + 1, algebra.bladeCount]),
+  );
+}

@@ -1,0 +1,81 @@
+/** Bilinear operations on multivectors `[..., blades]`. Leading axes broadcast. */
+import type * as tf from '@tensorflow/tfjs';
+import type { Algebra } from '../algebra/algebra.js';
+import { gradeInvolution, reversion } from '../algebra/maps.js';
+import { memoize } from '../algebra/memoize.js';
+import { pointBlades } from '../algebra/points.js';
+import { invariantInnerTable, joinTable, outerTable } from '../algebra/products.js';
+import { SparseTable } from '../algebra/table.js';
+import { product } from '../kernels/formula/value.js';
+import { checkMultivectors } from './checks.js';
+import { rowFunction } from './row-function.js';
+
+const contraction = memoize((table: SparseTable) =>
+  rowFunction({ x: table.shape[0], y: table.shape[1] }, (x, y) => product(table, x, y)),
+);
+
+/**
+ * The einsum `'ijk,...i,...j->...k'` over a sparse table, such as `algebra.cayley` or one of your own. Each table
+ * gets its own kernel on first use, so make a table once and keep it.
+ */
+export function contract(table: SparseTable, x: tf.Tensor, y: tf.Tensor): tf.Tensor {
+  if (!(table instanceof SparseTable)) {
+    throw new Error(
+      'contract: the first argument must be a SparseTable, such as algebra.cayley, ' +
+        'new SparseTable(shape, terms) or SparseTable.fromDense(array).',
+    );
+  }
+  return contraction(table)('contract', [x, y])[0];
+}
+
+/** The geometric product x y. It commutes with every versor. */
+export function geometricProduct(algebra: Algebra, x: tf.Tensor, y: tf.Tensor): tf.Tensor {
+  checkMultivectors('geometricProduct', algebra, { x, y });
+  return contraction(algebra.cayley)('geometricProduct', [x, y])[0];
+}
+
+/** The outer product x ∧ y, which in PGA is the meet. It commutes with every versor. */
+export function outerProduct(algebra: Algebra, x: tf.Tensor, y: tf.Tensor): tf.Tensor {
+  checkMultivectors('outerProduct', algebra, { x, y });
+  return contraction(outerTable(algebra))('outerProduct', [x, y])[0];
+}
+
+/** The scalar part of reverse(x) y, `[..., 1]`. No unit versor changes it. */
+export function invariantInnerProduct(algebra: Algebra, x: tf.Tensor, y: tf.Tensor): tf.Tensor {
+  checkMultivectors('invariantInnerProduct', algebra, { x, y });
+  return contraction(invariantInnerTable(algebra))('invariantInnerProduct', [x, y])[0];
+}
+
+const join = memoize((algebra: Algebra) => {
+  const points = pointBlades(algebra);
+  if (!points) throw new Error(`equivariantJoin: ${algebra.toString()} is not projective. Use an algebra such as PGA.`);
+  const size = algebra.bladeCount;
+  return rowFunction({ x: size, y: size, reference: size }, (x, y, reference) =>
+    product(joinTable(algebra), x, y).mul(reference.pick(points.weight)),
+  );
+});
+
+/**
+ * The join x ∨ y in a projective algebra, times the e123 component of `reference`. Each of the two changes sign in a
+ * mirror, so their product commutes with every versor.
+ */
+export function equivariantJoin(algebra: Algebra, x: tf.Tensor, y: tf.Tensor, reference: tf.Tensor): tf.Tensor {
+  checkMultivectors('equivariantJoin', algebra, { x, y, reference });
+  return join(algebra)('equivariantJoin', [x, y, reference])[0];
+}
+
+const sandwich = memoize((algebra: Algebra) =>
+  rowFunction({ versor: algebra.bladeCount, x: algebra.bladeCount }, (versor, x) => {
+    const [even, odd] = [0, 1].map((parity) => versor.scale(algebra.blades.map((b) => Number(b.grade % 2 === parity))));
+    // A versor has only one of the two parts, so every row may have its own parity without a branch.
+    const half = product(algebra.cayley, even, x).add(product(algebra.cayley, odd, x.map(gradeInvolution(algebra))));
+    const squaredNorm = product(invariantInnerTable(algebra), versor, versor);
+    return product(algebra.cayley, half, versor.map(reversion(algebra))).div(squaredNorm);
+  }),
+);
+
+/** Moves `x` by a versor v: v x v⁻¹, with the odd grades of `x` negated when v is odd, as a reflection is. */
+export function transform(algebra: Algebra, versor: tf.Tensor, x: tf.Tensor): tf.Tensor {
+  checkMultivectors('transform', algebra, { versor, x });
+  return sandwich(algebra)('transform', [versor, x])[0];
+}
