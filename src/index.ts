@@ -11,3 +11,5 @@ export {
   outerProduct,
   transform,
 } from './ops/products.js';
+
+export * from './interface/index.js';

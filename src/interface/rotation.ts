@@ -1,0 +1,37 @@
+import type * as tf from '@tensorflow/tfjs';
+import { z } from 'zod';
+import { PGA } from '../algebra/algebra.js';
+import { ifGreater, type Value } from '../kernels/formula/value.js';
+import { parseOptions } from '../ops/options.js';
+import { rowFunction } from '../ops/row-function.js';
+import { basis } from './basis.js';
+
+/** Hamilton's i, j, k and 1. */
+export const QUATERNION = basis('e32', 'e13', 'e21', '1');
+
+export interface ExtractRotationOptions {
+  /** Whether to scale the quaternion to length 1. Zero stays zero. The default is false. */
+  readonly normalize?: boolean;
+}
+
+const optionsSchema = z.strictObject({ normalize: z.boolean().default(false) });
+
+export function normalized(quaternion: Value): Value {
+  const length = quaternion.square().sum().safeSqrt();
+  return quaternion.div(ifGreater(length, 0, length, 1));
+}
+
+const embedding = rowFunction({ quaternion: 4 }, QUATERNION.embed);
+const extraction = rowFunction({ multivector: PGA.bladeCount }, QUATERNION.extract);
+const unitExtraction = rowFunction({ multivector: PGA.bladeCount }, (x) => normalized(QUATERNION.extract(x)));
+
+/** From quaternions `[..., 4]` in the order (i, j, k, w) to rotations about the origin, `[..., 16]`. */
+export function embedRotation(quaternion: tf.Tensor): tf.Tensor {
+  return embedding('embedRotation', [quaternion])[0];
+}
+
+/** The quaternion (i, j, k, w) of the rotating part, `[..., 4]`. */
+export function extractRotation(multivector: tf.Tensor, options?: ExtractRotationOptions): tf.Tensor {
+  const { normalize } = parseOptions('extractRotation', optionsSchema, options);
+  return (normalize ? unitExtraction : extraction)('extractRotation', [multivector])[0];
+}
