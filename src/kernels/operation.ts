@@ -20,8 +20,10 @@ export type Gradient = tf.Tensor | (() => tf.Tensor) | undefined;
 
 export interface Definition<Spec> {
   readonly name: string;
-  /** The shapes of the outputs, which are all float32. If the first input is empty, they are all zero. */
+  /** The shapes of the outputs, which are all float32. */
   shapes(inputs: readonly tf.TensorInfo[], spec: Spec): Shape[];
+  /** If one of this many first inputs is empty, the outputs are zero and no kernel runs. The default is 1. */
+  readonly essentialInputs?: number;
   /** The definition, in stock operations. It runs off the tape, so they need no gradients of their own. */
   portable(inputs: tf.Tensor[], spec: Spec): tf.Tensor[];
   /** One entry for each input. Made of operations, so that derivatives of any order exist. */
@@ -55,11 +57,14 @@ export class Operation<Spec> {
     tuned?: (backend: Backend, inputs: tf.Tensor[], spec: Spec, shapes: Shape[]) => tf.TensorInfo[],
   ): void {
     const { definition } = this;
+    const { essentialInputs = 1 } = definition;
     const kernelFunc: tf.KernelFunc = ({ inputs, attrs, backend }) => {
       const tensors = inputs as unknown as tf.Tensor[];
       const { spec } = attrs as unknown as Attributes<Spec>;
       const shapes = definition.shapes(tensors, spec);
-      if (tensors[0].size === 0) return shapes.map((shape) => tf.zeros([...shape]));
+      if (tensors.some(({ size }, i) => size === 0 && i < essentialInputs)) {
+        return shapes.map((shape) => tf.zeros([...shape]));
+      }
       if (tuned) return tuned(backend as Backend, tensors, spec, shapes);
       return tf.tidy(() => definition.portable(tensors, spec).map((output, i) => tf.reshape(output, [...shapes[i]])));
     };

@@ -35,3 +35,14 @@ export function broadcastTo(x: tf.Tensor, shape: Shape): tf.Tensor {
   }
   return tf.reshape(x, [...shape]);
 }
+
+/** @param axes What the axes of `target` mean, for the error message. */
+export function checkBroadcast(who: string, name: string, shape: Shape, target: Shape, axes: string): void {
+  const skipped = target.length - shape.length;
+  if (skipped < 0 || shape.some((length, axis) => length !== 1 && length !== target[axis + skipped])) {
+    throw new Error(
+      `${who}: ${name} has shape ${formatShape(shape)}, which does not broadcast to ${formatShape(target)}. ` +
+        `Give it the axes ${axes}.`,
+    );
+  }
+}

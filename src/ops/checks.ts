@@ -44,3 +44,21 @@ export function checkMultivectors(who: string, algebra: Algebra, tensors: Record
     checkBlades(who, name, x.shape, algebra);
   }
 }
+
+export function checkChannelAxis(who: string, name: string, shape: readonly (number | null)[]): void {
+  if (shape.length < 2) {
+    throw new Error(
+      `${who}: ${name} has shape ${formatShape(shape)}, but must be [..., channels, blades]. ` +
+        'Add a channel axis with expandDims(-2).',
+    );
+  }
+}
+
+/** Turns a negative axis into a positive one. The last axis is never a valid choice. */
+export function leadingAxis(who: string, name: string, axis: number, shape: readonly number[]): number {
+  const positive = axis < 0 ? axis + shape.length : axis;
+  if (positive < 0 || positive >= shape.length - 1) {
+    throw new Error(`${who}: ${name} is ${axis}. Choose an axis of ${formatShape(shape)} other than the last.`);
+  }
+  return positive;
+}

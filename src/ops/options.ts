@@ -22,7 +22,7 @@ function describe(schema: z.ZodType, issue: z.core.$ZodIssue): string {
   }
   if (path.length === 0) return `the options are not valid. ${issue.message}.`;
   if (issue.input === undefined) return `the option "${path.join('.')}" is required.`;
-  const given = typeof issue.input === 'number' ? issue.input : JSON.stringify(issue.input);
+  const given = typeof issue.input === 'number' ? issue.input : JSON.stringify(issue.input)?.slice(0, 60);
   return `the option "${path.join('.')}" cannot be ${given}. ${issue.message}.`;
 }
 

@@ -1,0 +1,26 @@
+/** A fast, seeded stream of random numbers that is the same on every back end: a Weyl sequence, hashed. */
+export class Random {
+  private state: number;
+
+  constructor(seed = Math.floor(Math.random() * 2 ** 32)) {
+    this.state = mix(seed) ^ mix(Math.floor(seed / 2 ** 32) + 1);
+  }
+
+  /** A whole number below 2³², fit to seed another stream. */
+  integer(): number {
+    this.state = (this.state + 0x9e3779b9) | 0;
+    return mix(this.state) >>> 0;
+  }
+
+  /** From 0 to 1, without 1. */
+  uniform(): number {
+    return this.integer() / 2 ** 32;
+  }
+}
+
+/** The finaliser of MurmurHash3. */
+function mix(bits: number): number {
+  bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+  return bits ^ (bits >>> 16);
+}
