@@ -2,7 +2,20 @@ export { Algebra, PGA, type AlgebraOptions, type Signature } from './algebra/alg
 export type { Blade } from './algebra/blades.js';
 export { SparseTable, type Term } from './algebra/table.js';
 
+export {
+  geometricAttention,
+  pgaAttention,
+  sdpAttention,
+  type GeometricAttentionOptions,
+  type PgaAttentionOptions,
+  type SdpAttentionOptions,
+} from './ops/attention.js';
 export { dual, gradeInvolute, gradeProject, reverse } from './ops/blade-maps.js';
+export { gradeDropout, type GradeDropoutFunctionOptions } from './ops/dropout.js';
+export type { Multivectors } from './ops/features.js';
+export { gate, type GateName } from './ops/gates.js';
+export { equiLinear } from './ops/linear.js';
+export { equiLayerNorm, norm, pinInvariants, type EquiLayerNormFunctionOptions } from './ops/norms.js';
 export {
   contract,
   equivariantJoin,
@@ -11,5 +24,30 @@ export {
   outerProduct,
   transform,
 } from './ops/products.js';
+export { rotaryEncoding, type RotaryEncodingOptions } from './ops/rotary.js';
 
 export * from './interface/index.js';
+
+export { CrossAttention, type CrossAttentionOptions } from './layers/cross-attention.js';
+export { EquiLayerNorm, type EquiLayerNormOptions } from './layers/equi-layer-norm.js';
+export { EquiLinear, type EquiLinearOptions } from './layers/equi-linear.js';
+export { GATrBlock, type GATrBlockOptions } from './layers/gatr-block.js';
+export { GeoMLP, type GeoMLPOptions } from './layers/geo-mlp.js';
+export { GeometricBilinear, type GeometricBilinearOptions } from './layers/geometric-bilinear.js';
+export { GradeDropout, type GradeDropoutOptions } from './layers/grade-dropout.js';
+export { ScalarGatedNonlinearity, type ScalarGatedNonlinearityOptions } from './layers/scalar-gated-nonlinearity.js';
+export { SelfAttention, type SelfAttentionOptions } from './layers/self-attention.js';
+
+export { AxialGATr, type AxialGATrOptions } from './models/axial-gatr.js';
+export { BaselineMLP, type BaselineMLPOptions } from './models/baseline-mlp.js';
+export { BaselineTransformer, type BaselineTransformerOptions } from './models/baseline-transformer.js';
+export { GATr, type GATrOptions } from './models/gatr.js';
+
+export { AdamW, type AdamWOptions } from './training/adamw.js';
+export {
+  checkEquivariance,
+  type EquivarianceOptions,
+  type EquivarianceReport,
+  type Motion,
+  type TensorKind,
+} from './training/equivariance.js';

@@ -1,0 +1,28 @@
+import * as tf from '@tensorflow/tfjs';
+import { z } from 'zod';
+import { normalize } from '../ops/norms.js';
+import type { Module } from './context.js';
+import { algebraOption, layerOptions } from './layer-options.js';
+import { MultivectorLayer } from './multivector-layer.js';
+
+const schema = z.strictObject({
+  ...layerOptions(['multivectors', 'scalars']),
+  algebra: algebraOption,
+  /** A floor under the mean squared norm of the multivectors. */
+  epsilon: z.number().positive().default(0.01),
+});
+export type EquiLayerNormOptions = z.input<typeof schema>;
+
+/** Scales each item's multivectors to a mean squared norm of 1, and standardises its scalars. It has no weights. */
+export class EquiLayerNorm extends MultivectorLayer<z.output<typeof schema>> {
+  static readonly className = 'ga.EquiLayerNorm';
+
+  constructor(options?: EquiLayerNormOptions) {
+    super(schema, options);
+  }
+
+  protected createModule(): Module {
+    return (x) => normalize(this.algebra, x, this.options.epsilon);
+  }
+}
+tf.serialization.registerClass(EquiLayerNorm);

@@ -1,0 +1,74 @@
+import * as tf from '@tensorflow/tfjs';
+import { z } from 'zod';
+import type { Channels } from '../ops/features.js';
+import { normalize } from '../ops/norms.js';
+import { probability } from '../ops/options.js';
+import { times } from './attention-heads.js';
+import type { Module } from './context.js';
+import { mlpModule, mlpSettings } from './geo-mlp.js';
+import { joinReferenceOption } from './join-reference.js';
+import { algebraOption, layerOptions } from './layer-options.js';
+import { MultivectorLayer } from './multivector-layer.js';
+import type { Scope } from './scope.js';
+import { attentionSettings, selfAttentionModule } from './self-attention.js';
+
+export const blockSettings = z.strictObject({
+  algebra: algebraOption,
+  attention: attentionSettings.prefault({}),
+  mlp: mlpSettings.prefault({}),
+  /** For the attention and the MLP, unless they set their own. */
+  dropoutProb: probability.nullish(),
+  joinReference: joinReferenceOption,
+});
+
+export function blockModule(
+  scope: Scope,
+  channels: Channels,
+  additional: Channels,
+  settings: z.output<typeof blockSettings>,
+): Module {
+  const { algebra } = scope;
+  const attention = selfAttentionModule(
+    scope.child('attention'),
+    { input: channels, additional, output: channels },
+    { ...settings.attention, outputInit: 'small', dropoutProb: settings.attention.dropoutProb ?? settings.dropoutProb },
+  );
+  const mlp = mlpModule(scope.child('mlp'), [channels, times(2, channels), channels], {
+    ...settings.mlp,
+    dropoutProb: settings.mlp.dropoutProb ?? settings.dropoutProb,
+  });
+  return (x, context) => {
+    const attended = attention(normalize(algebra, x), context, x);
+    return mlp(normalize(algebra, attended), context, attended);
+  };
+}
+
+const schema = z.strictObject({
+  ...layerOptions([
+    'multivectors',
+    'scalars',
+    'setIds',
+    'mask',
+    'joinReference',
+    'additionalQkMultivectors',
+    'additionalQkScalars',
+  ]),
+  ...blockSettings.shape,
+});
+export type GATrBlockOptions = z.input<typeof schema>;
+
+/** Self-attention and an MLP, each after a layer norm and inside a residual connection. It keeps the channels. */
+export class GATrBlock extends MultivectorLayer<z.output<typeof schema>> {
+  static readonly className = 'ga.GATrBlock';
+  protected override readonly heads = this.options.attention.numHeads;
+  protected override readonly hasJoin = true;
+
+  constructor(options?: GATrBlockOptions) {
+    super(schema, options);
+  }
+
+  protected createModule(scope: Scope, input: Channels, additional: Channels): Module {
+    return blockModule(scope, input, additional, this.options);
+  }
+}
+tf.serialization.registerClass(GATrBlock);

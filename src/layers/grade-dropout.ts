@@ -1,0 +1,29 @@
+import * as tf from '@tensorflow/tfjs';
+import { z } from 'zod';
+import { dropGrades } from '../ops/dropout.js';
+import { probability } from '../ops/options.js';
+import type { Module } from './context.js';
+import { algebraOption, layerOptions } from './layer-options.js';
+import { MultivectorLayer } from './multivector-layer.js';
+
+const schema = z.strictObject({
+  ...layerOptions(['multivectors', 'scalars']),
+  algebra: algebraOption,
+  p: probability.default(0),
+});
+export type GradeDropoutOptions = z.input<typeof schema>;
+
+/** In training, zeroes whole grades of the multivectors, and single scalars, each with probability `p`. */
+export class GradeDropout extends MultivectorLayer<z.output<typeof schema>> {
+  static readonly className = 'ga.GradeDropout';
+
+  constructor(options?: GradeDropoutOptions) {
+    super(schema, options);
+  }
+
+  protected createModule(): Module {
+    return (x, { items, random }) =>
+      random ? dropGrades(this.algebra, x, items.batch * items.items, this.options.p, random) : x;
+  }
+}
+tf.serialization.registerClass(GradeDropout);

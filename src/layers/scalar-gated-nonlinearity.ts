@@ -1,0 +1,27 @@
+import * as tf from '@tensorflow/tfjs';
+import { z } from 'zod';
+import { activate, ACTIVATIONS } from '../ops/gates.js';
+import type { Module } from './context.js';
+import { algebraOption, layerOptions } from './layer-options.js';
+import { MultivectorLayer } from './multivector-layer.js';
+
+const schema = z.strictObject({
+  ...layerOptions(['multivectors', 'scalars']),
+  algebra: algebraOption,
+  nonlinearity: z.enum(ACTIVATIONS).default('relu'),
+});
+export type ScalarGatedNonlinearityOptions = z.input<typeof schema>;
+
+/** Multiplies each multivector by the nonlinearity of its own scalar component, and activates the scalars. */
+export class ScalarGatedNonlinearity extends MultivectorLayer<z.output<typeof schema>> {
+  static readonly className = 'ga.ScalarGatedNonlinearity';
+
+  constructor(options?: ScalarGatedNonlinearityOptions) {
+    super(schema, options);
+  }
+
+  protected createModule(): Module {
+    return (x) => activate(this.algebra, x, this.options.nonlinearity);
+  }
+}
+tf.serialization.registerClass(ScalarGatedNonlinearity);

@@ -1,0 +1,58 @@
+import type * as tf from '@tensorflow/tfjs';
+import type { Algebra } from '../algebra/algebra.js';
+import type { Random } from '../ops/random.js';
+
+export type AddWeight = (
+  key: string,
+  shape: number[],
+  values: () => Float32Array,
+  trainable: boolean,
+) => tf.LayerVariable;
+
+/**
+ * Where a part of a layer makes its weights. They all belong to the outermost layer, since TensorFlow.js does not
+ * track the weights of nested ones. Their keys are those of the PyTorch reference, such as `blocks.0.mlp.layers.2.weight`.
+ */
+export class Scope {
+  /** The weights made in this scope and below it. */
+  readonly weights: tf.LayerVariable[] = [];
+
+  constructor(
+    /** The outermost layer, for error messages. */
+    readonly who: string,
+    readonly algebra: Algebra,
+    private readonly random: Random,
+    private readonly addWeight: AddWeight,
+  ) {}
+
+  child(name: string): Scope {
+    return new Scope(this.who, this.algebra, this.random, (key, ...rest) => this.add(`${name}.${key}`, ...rest));
+  }
+
+  /**
+   * A trainable weight, drawn uniformly from `shift ± bound`.
+   *
+   * @param bounds One bound, or one for each entry of the last axis
+   */
+  uniform(key: string, shape: number[], bounds: number | readonly number[], shift = 0): tf.LayerVariable {
+    const cycle = [bounds].flat();
+    const draw = (): Float32Array => {
+      const values = new Float32Array(shape.reduce((size, length) => size * length, 1));
+      for (let i = 0; i < values.length; i++)
+        values[i] = shift + cycle[i % cycle.length] * (2 * this.random.uniform() - 1);
+      return values;
+    };
+    return this.add(key, shape, draw, true);
+  }
+
+  /** A vector that is stored with the weights, but not trained. */
+  constant(key: string, values: Float32Array): tf.LayerVariable {
+    return this.add(key, [values.length], () => values, false);
+  }
+
+  private add(...weight: Parameters<AddWeight>): tf.LayerVariable {
+    const variable = this.addWeight(...weight);
+    this.weights.push(variable);
+    return variable;
+  }
+}

@@ -1,0 +1,99 @@
+import * as tf from '@tensorflow/tfjs';
+import { z } from 'zod';
+import type { Named } from '../layers/base-layer.js';
+import { stackable, type Module } from '../layers/context.js';
+import { equiLinearModule } from '../layers/equi-linear.js';
+import { blockModule, blockSettings } from '../layers/gatr-block.js';
+import { layerOptions, scalarChannels } from '../layers/layer-options.js';
+import { MultivectorLayer } from '../layers/multivector-layer.js';
+import type { Scope } from '../layers/scope.js';
+import { sizeOf } from '../ops/broadcast.js';
+import type { Channels } from '../ops/features.js';
+import { positiveInteger } from '../ops/options.js';
+
+export const networkSettings = blockSettings.extend({
+  outMvChannels: positiveInteger,
+  hiddenMvChannels: positiveInteger,
+  outScalarChannels: scalarChannels,
+  hiddenScalarChannels: scalarChannels,
+  /** Saves memory in training, by computing each block again in the backward pass. */
+  checkpoint: z.boolean().default(false),
+});
+
+const channelList = z
+  .array(z.int().nonnegative())
+  .nullish()
+  .transform((list) => list ?? []);
+
+const schema = z.strictObject({
+  ...layerOptions(['multivectors', 'scalars', 'setIds', 'mask', 'joinReference']),
+  ...networkSettings.shape,
+  numBlocks: z.int().nonnegative().default(10),
+  /** Channels of the input that the queries and keys of every block see again. */
+  reinsertMvChannels: channelList,
+  reinsertScalarChannels: channelList,
+});
+export type GATrOptions = z.input<typeof schema>;
+
+/**
+ * The Geometric Algebra Transformer (Brehmer et al., 2023), from multivectors `[..., items, channels, blades]` and
+ * optional scalars `[..., items, channels]` to the same. It commutes with every versor, and with reordering the items.
+ */
+export class GATr extends MultivectorLayer<z.output<typeof schema>> {
+  static readonly className = 'ga.GATr';
+  protected override readonly heads = this.options.attention.numHeads;
+  protected override readonly hasJoin = true;
+
+  constructor(options: GATrOptions) {
+    super(schema, options);
+  }
+
+  protected override outputChannels(input: Channels): Channels {
+    const lists = [
+      ['reinsertMvChannels', input.mv],
+      ['reinsertScalarChannels', input.scalars],
+    ] as const;
+    for (const [option, count] of lists) {
+      const outside = this.options[option].find((channel) => channel >= count);
+      if (outside !== undefined) {
+        throw new Error(
+          `${this.who}: ${option} lists channel ${outside}, but the input has ${count}. Count them from 0.`,
+        );
+      }
+    }
+    return { mv: this.options.outMvChannels, scalars: this.options.outScalarChannels };
+  }
+
+  protected override extendInputs(inputs: Named<tf.Tensor>): Named<tf.Tensor> {
+    return {
+      ...inputs,
+      additionalQkMultivectors: selectChannels(inputs.multivectors, this.options.reinsertMvChannels, -2),
+      additionalQkScalars: selectChannels(inputs.scalars, this.options.reinsertScalarChannels, -1),
+    };
+  }
+
+  protected createModule(scope: Scope, input: Channels): Module {
+    const { options } = this;
+    const hidden = { mv: options.hiddenMvChannels, scalars: options.hiddenScalarChannels };
+    const reinserted = { mv: options.reinsertMvChannels.length, scalars: options.reinsertScalarChannels.length };
+    const layers = [
+      equiLinearModule(scope.child('linear_in'), input, hidden),
+      ...Array.from({ length: options.numBlocks }, (_, i) => {
+        const own = scope.child(`blocks.${i}`);
+        return stackable(own, blockModule(own, hidden, reinserted, options), options.checkpoint);
+      }),
+      equiLinearModule(scope.child('linear_out'), hidden, this.outputChannels(input)),
+    ];
+    return (first, context) => layers.reduce((x, layer) => layer(x, context), first);
+  }
+}
+tf.serialization.registerClass(GATr);
+
+/** By slices, since the `wasm` back end cannot differentiate `tf.gather`. */
+function selectChannels(x: tf.Tensor | undefined, channels: readonly number[], axis: number): tf.Tensor | undefined {
+  if (!x || channels.length === 0) return undefined;
+  const [leading, [count, ...tail]] = [x.shape.slice(0, axis), x.shape.slice(axis)];
+  const rows = tf.reshape(x, [sizeOf(leading), count, sizeOf(tail)]);
+  const parts = channels.map((channel) => tf.slice(rows, [0, channel], [-1, 1]));
+  return tf.reshape(tf.concat(parts, 1), [...leading, channels.length, ...tail]);
+}

@@ -1,0 +1,161 @@
+import * as tf from '@tensorflow/tfjs';
+import { z } from 'zod';
+import { adamW } from '../kernels/adamw.js';
+import { formatShape } from '../ops/checks.js';
+import { parseOptions, probability } from '../ops/options.js';
+
+const schema = z.strictObject({
+  learningRate: z.number().nonnegative().default(0.001),
+  beta1: probability.default(0.9),
+  beta2: probability.default(0.999),
+  epsilon: z.number().positive().default(1e-8),
+  /** Each step multiplies the weights by 1 − learningRate · weightDecay. */
+  weightDecay: z.number().nonnegative().default(0),
+  /** The gradients are scaled down together, so that their joint L2 norm is at most this. */
+  clipNorm: z.number().positive().nullish(),
+});
+export type AdamWOptions = z.input<typeof schema>;
+
+interface NamedTensor {
+  name: string;
+  tensor: tf.Tensor;
+}
+
+type Moments = readonly [first: tf.Variable, second: tf.Variable];
+
+/**
+ * Adam with decoupled weight decay and gradient clipping, as one kernel over all weights. A step whose gradients are
+ * not finite changes nothing; `gradientNorm` shows it.
+ */
+export class AdamW extends tf.Optimizer {
+  static readonly className = 'ga.AdamW';
+
+  /** May be changed between steps. */
+  learningRate: number;
+  private readonly settings: z.output<typeof schema>;
+  private readonly moments = new Map<string, Moments>();
+  /** Loaded moments. Variables are renamed when a model is loaded, so these go to the first step's weights in order. */
+  private loaded: Moments[] = [];
+  private counters?: { readonly updates: tf.Variable; readonly norm: tf.Variable };
+
+  constructor(options?: AdamWOptions) {
+    super();
+    this.settings = parseOptions('AdamW', schema, options);
+    this.learningRate = this.settings.learningRate;
+  }
+
+  /** The joint L2 norm of the last step's gradients, before clipping. The optimizer owns this scalar. */
+  get gradientNorm(): tf.Tensor {
+    return this.state.norm;
+  }
+
+  applyGradients(gradients: tf.NamedTensorMap | NamedTensor[]): void {
+    const { learningRate } = this;
+    if (!(learningRate >= 0 && Number.isFinite(learningRate))) {
+      throw new Error(`AdamW: learningRate is ${learningRate}. Set it to a finite number, 0 or more.`);
+    }
+    const named = Array.isArray(gradients)
+      ? gradients
+      : Object.entries(gradients).map(([name, tensor]) => ({ name, tensor }));
+    const present = named.filter(({ tensor }) => tensor);
+    const weights = present.map(({ name, tensor }) => findVariable(name, tensor));
+    this.adoptLoaded(weights);
+    const groups = weights.map((weight) => [weight, ...this.momentsOf(weight)]);
+    const { updates, norm } = this.state;
+    const spec = { ...this.settings, learningRate, clipNorm: this.settings.clipNorm ?? Infinity };
+    tf.tidy(() => {
+      const results = adamW.run([updates, ...groups.flatMap((group, i) => [present[i].tensor, ...group])], spec);
+      [norm, updates, ...groups.flat()].forEach((variable, i) => variable.assign(results[i]));
+    });
+    this.incrementIterations();
+  }
+
+  /** The number of updates, then the two moments of each weight. */
+  override async getWeights(): Promise<NamedTensor[]> {
+    const all = this.loaded.length > 0 ? this.loaded : [...this.moments.values()];
+    const moments = all.flatMap((pair, i) => pair.map((tensor, j) => ({ name: `adamw/${i}/${'mv'[j]}`, tensor })));
+    return Promise.resolve([{ name: 'iter', tensor: this.state.updates }, ...moments]);
+  }
+
+  override async setWeights([count, ...moments]: NamedTensor[]): Promise<void> {
+    if (count?.tensor.size !== 1 || moments.length % 2 !== 0) {
+      throw new Error('AdamW: this is not the state of an AdamW. Pass what its getWeights() returned.');
+    }
+    const [updates] = await count.tensor.data();
+    const copies = moments.map(({ tensor }) => tf.variable(tensor, false));
+    this.disposeMoments();
+    this.loaded = Array.from({ length: copies.length / 2 }, (_, i) => [copies[2 * i], copies[2 * i + 1]]);
+    tf.tidy(() => this.state.updates.assign(tf.scalar(updates)));
+    this.iterations_ = updates;
+  }
+
+  getConfig(): tf.serialization.ConfigDict {
+    return { ...this.settings, learningRate: this.learningRate, clipNorm: this.settings.clipNorm ?? null };
+  }
+
+  static override fromConfig<T extends tf.serialization.Serializable>(
+    Optimizer: tf.serialization.SerializableConstructor<T>,
+    config: tf.serialization.ConfigDict,
+  ): T {
+    return new Optimizer(Object.fromEntries(Object.entries(config).filter(([key]) => key !== 'customObjects')));
+  }
+
+  override dispose(): void {
+    this.disposeMoments();
+    tf.dispose([this.counters?.updates, this.counters?.norm]);
+    this.counters = undefined;
+  }
+
+  private get state(): NonNullable<AdamW['counters']> {
+    return (this.counters ??= { updates: zeroVariable([]), norm: zeroVariable([]) });
+  }
+
+  private momentsOf({ name, shape }: tf.Variable): Moments {
+    const moments = this.moments.get(name) ?? [zeroVariable(shape), zeroVariable(shape)];
+    this.moments.set(name, moments);
+    return moments;
+  }
+
+  private adoptLoaded(weights: readonly tf.Variable[]): void {
+    const { loaded } = this;
+    if (loaded.length === 0) return;
+    if (
+      loaded.length !== weights.length ||
+      weights.some(({ shape }, i) => loaded[i].some((x) => !tf.util.arraysEqual(x.shape, shape)))
+    ) {
+      throw new Error(
+        `AdamW: the loaded state, for ${loaded.length} weights, does not fit these ${weights.length}. ` +
+          'Train the weights that it was saved with, in the same order.',
+      );
+    }
+    weights.forEach(({ name }, i) => this.moments.set(name, loaded[i]));
+    this.loaded = [];
+  }
+
+  private disposeMoments(): void {
+    for (const pair of [...this.moments.values(), ...this.loaded]) tf.dispose([...pair]);
+    this.moments.clear();
+    this.loaded = [];
+  }
+}
+tf.serialization.registerClass(AdamW);
+
+function zeroVariable(shape: number[]): tf.Variable {
+  return tf.tidy(() => tf.variable(tf.zeros(shape), false));
+}
+
+function findVariable(name: string, gradient: tf.Tensor): tf.Variable {
+  const variable = tf.engine().registeredVariables[name] as tf.Variable | undefined;
+  if (!variable) throw new Error(`AdamW: there is no variable named "${name}". Pass the result of tf.variableGrads().`);
+  if (
+    variable.dtype !== 'float32' ||
+    gradient.dtype !== 'float32' ||
+    !tf.util.arraysEqual(variable.shape, gradient.shape)
+  ) {
+    throw new Error(
+      `AdamW: "${name}" is ${variable.dtype} ${formatShape(variable.shape)}, and its gradient ${gradient.dtype} ` +
+        `${formatShape(gradient.shape)}. Both must be float32, and of one shape.`,
+    );
+  }
+  return variable;
+}
