@@ -1,0 +1,20 @@
+import * as tf from '@tensorflow/tfjs';
+import { expect } from 'vitest';
+import { sampler, type Sampler } from './random.js';
+
+/** One number that depends on every entry of the outputs: their dot product with fixed random weights. */
+export function probe(outputs: unknown) {
+  const random = sampler(7);
+  const terms = ([outputs].flat() as tf.Tensor[]).map((x) => tf.sum(tf.mul(x, random(...x.shape))));
+  return tf.addN(terms) as tf.Scalar;
+}
+
+/** Compares the gradient of `f` at `x`, along a random direction, with a finite difference of fourth order. */
+export function expectSlope(f: (x: tf.Tensor) => tf.Scalar, x: tf.Tensor, random: Sampler, step = 0.01) {
+  const direction = random(...x.shape);
+  const terms = tf.mul(tf.grad(f)(x), direction);
+  const at = (steps: number) => tf.tidy(() => f(tf.add(x, tf.mul(direction, steps * step))).dataSync()[0]);
+  const difference = (8 * (at(1) - at(-1)) - (at(2) - at(-2))) / (12 * step);
+  const scale = tf.norm(terms).dataSync()[0];
+  expect(Math.abs(tf.sum(terms).dataSync()[0] - difference) / scale).toBeLessThan(0.01);
+}
