@@ -1,0 +1,20 @@
+import type { Adapter } from './case.js';
+import { GATR_FUNCTIONS } from './gatr-functions.js';
+import { GATR_LAYERS } from './gatr-layers.js';
+
+/** By the part of `op` before the dot, then by the part after it. */
+const FAMILIES: Record<string, Record<string, Adapter>> = {
+  gatr: { ...GATR_FUNCTIONS, ...GATR_LAYERS },
+};
+
+const ADAPTERS = new Map(
+  Object.entries(FAMILIES).flatMap(([family, adapters]) =>
+    Object.entries(adapters).map(([name, adapter]) => [`${family}.${name}`, adapter]),
+  ),
+);
+
+export function adapterFor(op: string) {
+  const adapter = ADAPTERS.get(op);
+  if (!adapter) throw new Error(`There is no adapter for the op "${op}". Add one in test/adapters.`);
+  return adapter;
+}
