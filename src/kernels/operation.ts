@@ -48,7 +48,8 @@ export class Operation<Spec> {
     // Reading `backend` makes TensorFlow.js choose one, if none has been chosen.
     if (engine.backend && !tf.getKernel(name, engine.backendName)) this.registerKernel(engine.backendName);
     const attributes = { spec, inputCount: inputs.length } as unknown as tf.NamedAttrMap;
-    return engine.runKernel<tf.Tensor[]>(name, inputs as unknown as tf.NamedTensorMap, attributes);
+    // The tape keeps the very array that `runKernel` returns, so callers get a copy that they may change.
+    return [...engine.runKernel<tf.Tensor[]>(name, inputs as unknown as tf.NamedTensorMap, attributes)];
   }
 
   /** Gives a back end its tuned kernel, or else the portable one. */
