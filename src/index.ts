@@ -2,6 +2,8 @@ export { Algebra, PGA, type AlgebraOptions, type Signature } from './algebra/alg
 export type { Blade } from './algebra/blades.js';
 export { SparseTable, type Term } from './algebra/table.js';
 
+export { describeBackends, useBackend, type BackendOptions, type BackendStatus } from './kernels/backends.js';
+
 export {
   geometricAttention,
   pgaAttention,

@@ -1,0 +1,123 @@
+/**
+ * The back end behind `native` and `simd`. It extends the stock `cpu` one, so every stock kernel still works. A tensor
+ * moves into the device's heap when a tuned kernel first reads it, and stock kernels then see a view of the heap.
+ */
+import * as tf from '@tensorflow/tfjs';
+import type { Shape } from '../operation.js';
+import type { Device } from './device.js';
+import { floats, type Block } from './heap.js';
+import { Runner, WIDTH } from './runner.js';
+
+type Values = tf.backend_util.BackendValues;
+
+/** A tensor's data, in the form that stock kernels read. */
+class Stored {
+  block?: Block;
+
+  constructor(
+    public host: Values | undefined,
+    readonly dtype: tf.DataType,
+    public refCount: number,
+  ) {}
+
+  get values(): Values | undefined {
+    return this.block ? floats(this.block) : this.host;
+  }
+}
+
+/** What we use of `MathBackendCPU`, which `@tensorflow/tfjs` does not export. */
+interface StockBackend extends tf.KernelBackend {
+  readonly data: tf.DataStorage<Stored>;
+}
+
+/** What tuned kernels work with. */
+export interface CpuBackend extends tf.KernelBackend {
+  readonly runner: Runner;
+  /** The memory of a float32 tensor. */
+  block(tensor: tf.TensorInfo): Block;
+  address(tensor: tf.TensorInfo): number;
+  /** A new float32 tensor with undefined contents. */
+  output(shape: Shape): tf.TensorInfo;
+  /** A tensor's own storage, which is valid until the next allocation. */
+  peek(tensor: tf.TensorInfo): Values;
+  /** Runs an operation, and frees its temporaries. If it throws, as when memory runs out, its outputs are freed too. */
+  operate<Result>(operation: () => Result): Result;
+}
+
+export function createBackend(device: Device): CpuBackend {
+  const Stock = (tf.findBackendFactory('cpu')() as tf.KernelBackend).constructor as new () => StockBackend;
+
+  return new (class extends Stock implements CpuBackend {
+    readonly tileWidth = WIDTH;
+    readonly runner = new Runner(device);
+    private made: object[] = [];
+
+    block({ dataId }: tf.TensorInfo): Block {
+      const stored = this.data.get(dataId);
+      if (!stored.block) {
+        const values = stored.host as Float32Array;
+        stored.block = device.heap.allocate(4 * values.length);
+        floats(stored.block).set(values);
+        stored.host = undefined;
+      }
+      return stored.block;
+    }
+
+    address(tensor: tf.TensorInfo): number {
+      return this.block(tensor).address;
+    }
+
+    output(shape: Shape): tf.TensorInfo {
+      const [stored, dataId] = [new Stored(undefined, 'float32', 1), {}];
+      stored.block = device.heap.allocate(4 * tf.util.sizeFromShape(shape as number[]));
+      this.data.set(dataId, stored);
+      this.made.push(dataId);
+      return { dataId, shape: shape as number[], dtype: 'float32' };
+    }
+
+    peek({ dataId }: tf.TensorInfo): Values {
+      return this.data.get(dataId).values as Values;
+    }
+
+    operate<Result>(operation: () => Result): Result {
+      const outer = this.made;
+      this.made = [];
+      try {
+        return this.runner.scoped(operation);
+      } catch (error) {
+        for (const dataId of this.made) this.disposeData(dataId, true);
+        throw error;
+      } finally {
+        this.made = outer;
+      }
+    }
+
+    override write(values: Values, shape: number[], dtype: tf.DataType): object {
+      const dataId = {};
+      this.move(dataId, values, shape, dtype, 1);
+      return dataId;
+    }
+
+    override move(dataId: object, values: Values, _: number[], dtype: tf.DataType, refCount: number): void {
+      // Stock kernels such as `slice` return views of their input, whose memory may be freed first.
+      const isView = ArrayBuffer.isView(values) && device.owns(values.buffer);
+      this.data.set(dataId, new Stored(isView ? values.slice() : values, dtype, refCount));
+    }
+
+    override readSync(dataId: object): Values {
+      const { block } = this.data.get(dataId);
+      return block ? floats(block).slice() : super.readSync(dataId);
+    }
+
+    override disposeData(dataId: object, force?: boolean): boolean {
+      const block = this.data.has(dataId) ? this.data.get(dataId).block : undefined;
+      const isGone = super.disposeData(dataId, force);
+      if (isGone && block) device.heap.free(block);
+      return isGone;
+    }
+
+    override dispose(): void {
+      device.dispose();
+    }
+  })();
+}

@@ -1,0 +1,78 @@
+/** Gives a CPU back end its kernels: ours, faster forms of the hot stock ones, and all the other stock ones. */
+import * as tf from '@tensorflow/tfjs';
+import { adamW } from '../adamw.js';
+import { attention, attentionGradient } from '../attention.js';
+import { linear, weightGradient } from '../linear.js';
+import type { Operation } from '../operation.js';
+import { rowwise } from '../rowwise.js';
+import { setSum } from '../set-sum.js';
+import { tile, untile } from '../tiles.js';
+import { createBackend, type CpuBackend } from './backend.js';
+import type { Device } from './device.js';
+import { ARITHMETIC } from './stock/arithmetic.js';
+import { MATMUL } from './stock/matmul.js';
+import { MOVEMENT } from './stock/movement.js';
+import type { Override } from './stock/override.js';
+import { REDUCTIONS } from './stock/reductions.js';
+import { adamWOnCpu } from './tuned/adamw.js';
+import { attentionGradientOnCpu } from './tuned/attention-gradient.js';
+import { attentionOnCpu } from './tuned/attention.js';
+import { linearOnCpu } from './tuned/linear.js';
+import { rowwiseOnCpu } from './tuned/rowwise.js';
+import { setSumOnCpu } from './tuned/sets.js';
+import { tileOnCpu, untileOnCpu } from './tuned/tiles.js';
+import { weightGradientOnCpu } from './tuned/weight-gradient.js';
+
+const OVERRIDES: Partial<Record<string, Override>> = { ...ARITHMETIC, ...MOVEMENT, ...REDUCTIONS, ...MATMUL };
+const INDEX_INPUTS = ['indices', 'segmentIds'];
+
+export function registerCpuBackend(name: string, device: Device): void {
+  // The lowest priority: TensorFlow.js never picks it unasked.
+  tf.registerBackend(name, () => createBackend(device), -1);
+  if (tf.getKernel(linear.definition.name, name)) return;
+
+  for (const config of tf.getKernelsForBackend('cpu')) {
+    const override = OVERRIDES[config.kernelName];
+    if (config.kernelName.startsWith('Clifford')) continue;
+    tf.registerKernel({
+      ...config,
+      backendName: name,
+      kernelFunc: override ? preferring(override, config.kernelFunc) : config.kernelFunc,
+    });
+  }
+
+  const register = <Spec>(
+    operation: Operation<Spec>,
+    write: (backend: CpuBackend, inputs: tf.Tensor[], spec: Spec, outputs: tf.TensorInfo[]) => void,
+  ): void =>
+    operation.registerKernel<CpuBackend>(name, (backend, inputs, spec, shapes) =>
+      backend.operate(() => {
+        const outputs = shapes.map((shape) => backend.output(shape));
+        write(backend, inputs, spec, outputs);
+        return outputs;
+      }),
+    );
+  register(tile, tileOnCpu);
+  register(untile, untileOnCpu);
+  register(rowwise, rowwiseOnCpu);
+  register(linear, linearOnCpu);
+  register(weightGradient, weightGradientOnCpu);
+  register(attention, attentionOnCpu);
+  register(attentionGradient, attentionGradientOnCpu);
+  register(setSum, setSumOnCpu);
+  adamW.registerKernel<CpuBackend>(name, (backend, inputs, spec) =>
+    backend.operate(() => adamWOnCpu(backend, inputs, spec)),
+  );
+}
+
+function preferring(override: Override, stock: tf.KernelFunc): tf.KernelFunc {
+  return (params) => {
+    const [backend, inputs] = [params.backend as CpuBackend, params.inputs as Record<string, tf.TensorInfo>];
+    for (const key in inputs) {
+      const input = inputs[key] as tf.TensorInfo | undefined;
+      if (input && (input.shape.includes(0) || (input.dtype !== 'float32' && !INDEX_INPUTS.includes(key))))
+        return stock(params);
+    }
+    return backend.operate(() => override(backend, inputs, params.attrs as never)) ?? stock(params);
+  };
+}

@@ -1,0 +1,115 @@
+/** The clipped AdamW update in two passes over all weights: one for the norm, and one that updates in place. */
+import type * as tf from '@tensorflow/tfjs';
+import { CLIP_EPSILON, type AdamWSpec } from '../../adamw.js';
+import type { CpuBackend } from '../backend.js';
+import * as k from '../builder/index.js';
+import { floats } from '../heap.js';
+
+/** The values of one task. It may hold pieces of several weights. */
+const TASK_SIZE = 2 ** 14;
+
+/** A piece is its length, then the addresses of its gradient, its value and its two moments. */
+const PIECE = 5;
+const FIELDS = { pieces: 'table', firstPieces: 'table' } as const;
+
+function forEachPiece(
+  a: k.Values<typeof FIELDS>,
+  task: k.Int,
+  body: (cursor: k.Cursor, tensors: k.Pointer[]) => void,
+): void {
+  k.range(a.firstPieces.int(task), a.firstPieces.int(task.add(1)), 1, (index) => {
+    const piece = a.pieces.at(index.mul(PIECE));
+    const tensors = k.unrolled(PIECE - 1, (i) => piece.pointer(i + 1));
+    k.forEachValue(piece.int(0), (cursor) => body(cursor, tensors));
+  });
+}
+
+const squares = new k.Kernel({ ...FIELDS, sums: 'pointer' }, (a, task) => {
+  const [whole, rest] = [k.vector(0).variable(), k.vector(0).variable()];
+  forEachPiece(a, task, (cursor, [gradient]) => {
+    const [g, sum] = [cursor.load(gradient), cursor.isVector ? whole : rest];
+    sum.set(g.fma(g, sum));
+  });
+  a.sums.storeFirst(task, k.acrossLanes(whole).add(rest));
+});
+
+const update = new k.Kernel(
+  {
+    ...FIELDS,
+    clip: 'float',
+    rate1: 'float',
+    rate2: 'float',
+    correction: 'float',
+    epsilon: 'float',
+    keep: 'float',
+    step: 'float',
+  },
+  (a, task) =>
+    forEachPiece(a, task, (cursor, [gradient, value, first, second]) => {
+      const g = cursor.load(gradient).mul(a.clip);
+      const [m0, v0] = [cursor.load(first), cursor.load(second)];
+      const [m, v] = [g.sub(m0).fma(a.rate1, m0), g.mul(g).sub(v0).fma(a.rate2, v0)];
+      const direction = m.div(v.sqrt().fma(a.correction, a.epsilon));
+      cursor.store(value, direction.fnma(a.step, cursor.load(value).mul(a.keep)));
+      cursor.store(first, m);
+      cursor.store(second, v);
+    }),
+);
+
+export function adamWOnCpu(backend: CpuBackend, [count, ...tensors]: tf.Tensor[], spec: AdamWSpec): tf.TensorInfo[] {
+  const { runner } = backend;
+  const results: tf.TensorInfo[] = [];
+  const [pieces, firstPieces]: number[][] = [[], [0]];
+  let room = TASK_SIZE;
+  for (let i = 0; i < tensors.length; i += 4) {
+    const gradient = backend.address(tensors[i]);
+    const [value, first, second] = [1, 2, 3].map((role) =>
+      backend.address(results[results.push(ownCopy(backend, tensors[i + role])) - 1]),
+    );
+    for (let start = 0; start < tensors[i].size; start += TASK_SIZE) {
+      const [length, bytes] = [Math.min(TASK_SIZE, tensors[i].size - start), 4 * start];
+      pieces.push(length, gradient + bytes, value + bytes, first + bytes, second + bytes);
+      if ((room -= length) > 0) continue;
+      firstPieces.push(pieces.length / PIECE);
+      room = TASK_SIZE;
+    }
+  }
+  const tasks = firstPieces.push(pieces.length / PIECE) - 1;
+  const sums = runner.temporary(tasks);
+  runner.launch(squares, { pieces, firstPieces, sums: sums.address }, tasks);
+  const norm = Math.sqrt(Math.fround(floats(sums).reduce((total, sum) => total + sum)));
+
+  let updates = (backend.peek(count) as Float32Array)[0];
+  if (Number.isFinite(norm)) {
+    const { learningRate, beta1, beta2, epsilon, weightDecay, clipNorm } = spec;
+    updates++;
+    const factors = {
+      clip: Math.min(1, clipNorm / (norm + CLIP_EPSILON)),
+      rate1: 1 - beta1,
+      rate2: 1 - beta2,
+      correction: 1 / Math.sqrt(1 - beta2 ** updates),
+      keep: 1 - learningRate * weightDecay,
+      step: learningRate / (1 - beta1 ** updates),
+    };
+    runner.launch(update, { pieces, firstPieces, epsilon, ...factors }, tasks);
+  }
+  const scalar = (value: number): tf.TensorInfo => ({
+    dataId: backend.write(Float32Array.of(value), [], 'float32'),
+    shape: [],
+    dtype: 'float32',
+  });
+  return [scalar(norm), scalar(updates), ...results];
+}
+
+/** A tensor of the same values that may be overwritten: its own memory, unless something else refers to that. */
+function ownCopy(backend: CpuBackend, tensor: tf.Tensor): tf.TensorInfo {
+  const { dataId, shape, dtype } = tensor;
+  const source = backend.block(tensor);
+  if (backend.refCount(dataId) === 1) {
+    backend.incRef(dataId);
+    return { dataId, shape, dtype };
+  }
+  const copy = backend.output(shape);
+  floats(backend.block(copy)).set(floats(source));
+  return copy;
+}
