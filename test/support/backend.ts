@@ -1,7 +1,10 @@
-import * as tf from '@tensorflow/tfjs';
 import { beforeAll } from 'vitest';
+import { useBackend } from '../../src/index.js';
 
 /** Chooses the back end for a test file, or for one `describe` block. */
-export function useTestBackend(name = process.env.BACKEND || 'cpu') {
-  beforeAll(() => tf.setBackend(name));
+export function useTestBackend(name = process.env.BACKEND || 'native') {
+  beforeAll(() => useBackend(name));
 }
+
+/** For tests that meet many algebras, each of which `native` would have to compile. */
+export const QUICK_BACKEND = process.env.BACKEND || 'native';
