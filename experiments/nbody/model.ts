@@ -3,6 +3,7 @@ import * as ga from '../../src/index.js';
 
 /** The widths of mass, position and velocity on the last axis of the inputs. */
 export const FEATURE_SIZES = [1, 3, 3];
+export const FEATURES = FEATURE_SIZES.reduce((sum, size) => sum + size);
 
 export interface Prediction {
   /** `[batch, bodies, 3]`: the final positions themselves, not displacements. */

@@ -1,0 +1,41 @@
+import { resolve } from 'node:path';
+import { InputError, messageOf } from '../input-error.js';
+import { RunFolder } from '../run-folder.js';
+import { formatScoreboard, scoreSplits } from '../scoreboard.js';
+import { VALIDATION_SPLIT } from '../task.js';
+import { findTask } from '../tasks.js';
+import { restoreSnapshot } from '../weights.js';
+import { startBackend, type BackendFlags } from './backend.js';
+import type { Outcome } from './outcome.js';
+
+export interface EvaluateFlags extends BackendFlags {
+  readonly data?: string;
+}
+
+export async function evaluateCommand(path: string, flags: EvaluateFlags): Promise<Outcome> {
+  const run = await RunFolder.open(path);
+  const { config } = run;
+  const snapshot = await run.readWeights();
+  const task = findTask(config.task);
+  const data = resolve(flags.data ?? resolve(path, config.data));
+  const splits = await task.load(data, [], [VALIDATION_SPLIT, ...task.testSplits]);
+  const backend = await startBackend(flags);
+
+  const model = task.createModel(config.settings, config.seed);
+  try {
+    try {
+      restoreSnapshot(model.net, snapshot);
+    } catch (error) {
+      const remedy = 'Use the config and the weights of one run.';
+      throw new InputError(`${run.weightsPath} does not fit the model in the config. ${remedy}\n${messageOf(error)}`);
+    }
+    const board = await scoreSplits(task, model, splits);
+    const source = `${config.synthetic && flags.data === undefined ? 'the synthetic data in ' : ''}${data}`;
+    return {
+      text: `Weights of step ${snapshot.step}, on ${source}\n\n${formatScoreboard(task, config.model, board)}`,
+      json: { run: path, task: task.name, model: config.model, backend, data, bestStep: snapshot.step, ...board },
+    };
+  } finally {
+    model.net.dispose();
+  }
+}

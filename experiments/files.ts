@@ -1,0 +1,63 @@
+import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { getSystemErrorMap } from 'node:util';
+import { FormatError } from '../src/io/stored-array.js';
+import { InputError, messageOf } from './input-error.js';
+
+const WRITE_REMEDY = 'Check that there is room, or give --out a folder that you can write to.';
+
+/**
+ * Reads and parses a file. A `FormatError` from `parse` is reported with the path.
+ *
+ * @param remedy What the user can do if the file cannot be opened
+ */
+export async function parseFile<T>(path: string, remedy: string, parse: (bytes: Uint8Array) => T): Promise<T> {
+  const bytes = await readFile(path).catch(refuse(`read ${path}`, remedy));
+  try {
+    return parse(bytes);
+  } catch (error) {
+    throw error instanceof FormatError ? new InputError(`${path}: ${error.message}`) : error;
+  }
+}
+
+export function listFolder(path: string, remedy: string): Promise<string[]> {
+  return readdir(path).catch(refuse(`open the folder ${path}`, remedy));
+}
+
+/** Creates a folder to write to, unless it exists, and lists what it holds. */
+export async function prepareFolder(path: string): Promise<string[]> {
+  await mkdir(path, { recursive: true }).catch(refuse(`create the folder ${path}`, WRITE_REMEDY));
+  return listFolder(path, WRITE_REMEDY);
+}
+
+/** Creates an empty file, or returns false if the name is taken. Of several processes, exactly one succeeds. */
+export function claimFile(path: string): Promise<boolean> {
+  return open(path, 'wx').then(
+    (file) => file.close().then(() => true),
+    (error: NodeJS.ErrnoException) => (error.code === 'EEXIST' ? false : refuse(`create ${path}`, WRITE_REMEDY)(error)),
+  );
+}
+
+/** Whatever stops the process, `path` holds either its earlier content or all of `content`. */
+export async function writeAtomically(path: string, content: Uint8Array | string): Promise<void> {
+  const draft = `${path}.${process.pid}.tmp`;
+  try {
+    const file = await open(draft, 'w');
+    try {
+      await file.writeFile(content);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    await rename(draft, path);
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    refuse(`write ${path}`, WRITE_REMEDY)(error);
+  }
+}
+
+function refuse(action: string, remedy: string): (error: unknown) => never {
+  return (error) => {
+    const { errno = 0 } = error as NodeJS.ErrnoException;
+    throw new InputError(`Cannot ${action}: ${getSystemErrorMap().get(errno)?.[1] ?? messageOf(error)}. ${remedy}`);
+  };
+}

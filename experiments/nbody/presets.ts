@@ -1,0 +1,60 @@
+import type { Recipe } from '../recipe.js';
+import type { Preset } from '../task.js';
+import type { Settings } from './networks.js';
+
+const PUBLISHED_RECIPE: Recipe = {
+  steps: 50_000,
+  batchSize: 64,
+  learningRate: 3e-4,
+  schedule: { kind: 'staircase', decay: 0.01, interval: 1000 },
+  beta1: 0.9,
+  beta2: 0.999,
+  epsilon: 1e-8,
+  weightDecay: 0,
+  clipNorm: 10,
+  validateEvery: 1000,
+};
+
+const PUBLISHED_GATR = {
+  kind: 'gatr',
+  hiddenMvChannels: 16,
+  hiddenScalarChannels: 128,
+  numBlocks: 10,
+  attention: { numHeads: 8, multiQuery: true },
+  mlp: { activation: 'gelu' },
+  outputRegularization: 0.01,
+} satisfies Settings;
+
+const PUBLISHED_MLP: Settings = { kind: 'mlp', bodies: 4, hiddenChannels: 384, hiddenLayers: 2 };
+
+export const published: Preset<Settings> = {
+  samples: 100_000,
+  models: {
+    gatr: { settings: PUBLISHED_GATR, recipe: PUBLISHED_RECIPE },
+    transformer: {
+      settings: { kind: 'transformer', hiddenChannels: 384, numBlocks: 10, numHeads: 8 },
+      recipe: PUBLISHED_RECIPE,
+    },
+    mlp: { settings: PUBLISHED_MLP, recipe: PUBLISHED_RECIPE },
+  },
+};
+
+const QUICK_RECIPE: Recipe = {
+  ...PUBLISHED_RECIPE,
+  steps: 3000,
+  learningRate: 3e-3,
+  schedule: { kind: 'cosine', decay: 0.01, warmup: 0.05 },
+  validateEvery: 500,
+};
+
+export const quick: Preset<Settings> = {
+  samples: 1000,
+  models: {
+    gatr: { settings: { ...PUBLISHED_GATR, hiddenScalarChannels: 32, numBlocks: 4 }, recipe: QUICK_RECIPE },
+    transformer: {
+      settings: { kind: 'transformer', hiddenChannels: 128, numBlocks: 4, numHeads: 8 },
+      recipe: QUICK_RECIPE,
+    },
+    mlp: { settings: PUBLISHED_MLP, recipe: QUICK_RECIPE },
+  },
+};

@@ -1,0 +1,38 @@
+import { formatFigure, formatTable } from './table.js';
+import type { Dataset, Metrics, Model, Task } from './task.js';
+
+export interface Scoreboard {
+  /** The model's scores, by split. */
+  readonly metrics: Record<string, Metrics>;
+  /** The scores of the task's baselines, by split and then by name. */
+  readonly baselines: Record<string, Record<string, Metrics>>;
+  /** The splits that the model cannot take, with the reason. */
+  readonly skipped: Record<string, string>;
+}
+
+export async function scoreSplits(task: Task, model: Model, splits: Record<string, Dataset>): Promise<Scoreboard> {
+  const board: Scoreboard = { metrics: {}, baselines: {}, skipped: {} };
+  for (const [split, data] of Object.entries(splits)) {
+    const objection = model.objection?.(data);
+    if (objection) board.skipped[split] = objection;
+    else board.metrics[split] = await model.evaluate(data);
+    board.baselines[split] = await task.scoreBaselines(data);
+  }
+  return board;
+}
+
+/** A table of the test splits, or of the validation split if there is no other. */
+export function formatScoreboard(task: Task, modelName: string, { metrics, baselines, skipped }: Scoreboard): string {
+  const scored = Object.keys(baselines);
+  const tests = scored.filter((split) => task.testSplits.includes(split));
+  const rows = (tests.length > 0 ? tests : scored).flatMap((split) => {
+    const predictors = Object.entries<Metrics | undefined>({ [modelName]: metrics[split], ...baselines[split] });
+    return predictors.map(([name, scores], index) => [
+      index === 0 ? split : '',
+      name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`),
+      ...Object.keys(task.columns).map((metric) => (scores ? formatFigure(scores[metric]) : '-')),
+    ]);
+  });
+  const notes = Object.entries(skipped).map(([split, reason]) => `No score on ${split}: ${reason}.`);
+  return [formatTable([['Split', 'Predictor', ...Object.values(task.columns)], ...rows], 2), ...notes].join('\n');
+}

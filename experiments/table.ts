@@ -1,0 +1,12 @@
+/** Lays out rows of cells in columns. The first `textColumns` are aligned left, and the others right. */
+export function formatTable(rows: readonly (readonly string[])[], textColumns: number): string {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const pad = (cell: string, column: number): string =>
+    column < textColumns ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
+}
+
+/** Three significant digits, in one notation whatever the magnitude. */
+export function formatFigure(value: number): string {
+  return value.toExponential(2);
+}

@@ -1,0 +1,75 @@
+import type * as tf from '@tensorflow/tfjs';
+import type { z } from 'zod';
+import type { Recipe } from './recipe.js';
+
+export const PRESET_NAMES = ['quick', 'published'] as const;
+export type PresetName = (typeof PRESET_NAMES)[number];
+
+/** The splits that the trainer learns from and chooses its weights on. Every other split is a test split. */
+export const TRAINING_SPLIT = 'train';
+export const VALIDATION_SPLIT = 'val';
+
+export type Batch = Record<string, tf.Tensor>;
+
+/** Figures over a whole split. The trainer keeps the weights with the lowest validation `loss`. */
+export interface Metrics {
+  readonly loss: number;
+  readonly [name: string]: number;
+}
+
+export interface Dataset<B extends Batch = Batch> {
+  readonly size: number;
+  /** The chosen samples as new tensors, which the caller disposes. A data set on disk may read them on demand. */
+  batch(indices: readonly number[]): B | Promise<B>;
+}
+
+/** A built layer with named weights. */
+export interface Network {
+  stateDict(): Record<string, tf.Variable>;
+  loadStateDict(state: Record<string, tf.Tensor>): void;
+  dispose(): unknown;
+}
+
+export interface Model<B extends Batch = Batch, D extends Dataset<B> = Dataset<B>> {
+  readonly net: Network;
+  /** What a training step minimises. It runs inside `tf.tidy`. */
+  loss(batch: B): tf.Scalar;
+  evaluate(data: D): Promise<Metrics>;
+  /** Why the model cannot take `data`, if it cannot. */
+  objection?(data: D): string | undefined;
+}
+
+export interface Preset<Settings> {
+  /** The number of training samples to generate when the user brings no data. */
+  readonly samples: number;
+  /** By the name that `--model` takes. The first is the default. */
+  readonly models: Readonly<Record<string, { readonly settings: Settings; readonly recipe: Recipe }>>;
+}
+
+export interface GenerateOptions {
+  readonly seed: number;
+  /** The size of the training split. */
+  readonly samples: number;
+  /** The size of each other split, if not the task's usual one. */
+  readonly testSamples?: number;
+  /** Whether to write the parts of the reference's layout that training does not read. */
+  readonly complete: boolean;
+}
+
+/** All that the commands and the trainer need to know of an experiment. */
+export interface Task<Settings = unknown, B extends Batch = Batch, D extends Dataset<B> = Dataset<B>> {
+  readonly name: string;
+  readonly testSplits: readonly string[];
+  /** The metrics in the final table, with their headings. */
+  readonly columns: Readonly<Record<string, string>>;
+  readonly presets: Readonly<Record<PresetName, Preset<Settings>>>;
+  /** Checks the model settings in a run's config. */
+  readonly settingsSchema: z.ZodType<Settings>;
+  /** Writes synthetic data that `load` reads, overwriting nothing, and returns the size of each split. */
+  generate(path: string, options: GenerateOptions): Promise<Record<string, number>>;
+  /** Reads and checks the `required` splits, and those of the `optional` ones that are there. It makes no tensor. */
+  load(path: string, required: readonly string[], optional: readonly string[]): Promise<Record<string, D>>;
+  createModel(settings: Settings, seed: number): Model<B, D>;
+  /** The scores of predictors that learn nothing, by name, to set a model's scores against. */
+  scoreBaselines(data: D): Promise<Record<string, Metrics>>;
+}
