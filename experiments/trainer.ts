@@ -65,7 +65,8 @@ export async function train(model: Model, options: TrainingOptions): Promise<Tra
         if (!Number.isFinite(gradientNorm) && validatedAt !== steps) await validate();
         break;
       }
-      onStep?.(++steps, loss);
+      steps++;
+      onStep?.(steps, loss);
       if (steps % recipe.validateEvery === 0 || steps === recipe.steps) await validate();
       // On a CPU nothing above leaves the microtask queue, and signals and output would wait for the whole run.
       await setImmediate();

@@ -1,0 +1,31 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { shuffledBatches } from '../../experiments/batches.js';
+
+function take(batches: Iterator<number[], never>, count: number): number[][] {
+  return Array.from({ length: count }, () => batches.next().value);
+}
+
+describe('shuffledBatches', () => {
+  it('gives every sample once an epoch, in full batches and one short one', () => {
+    const size = fc.integer({ min: 1, max: 40 });
+    fc.assert(
+      fc.property(size, size, fc.nat(), (samples, batchSize, seed) => {
+        const batches = shuffledBatches(samples, batchSize, seed);
+        for (let epoch = 0; epoch < 2; epoch++) {
+          const taken = take(batches, Math.ceil(samples / batchSize));
+          expect(taken.flat().sort((a, b) => a - b)).toEqual([...Array(samples).keys()]);
+          expect(taken.slice(0, -1).every(({ length }) => length === batchSize)).toBe(true);
+        }
+      }),
+      { seed: 1 },
+    );
+  });
+
+  it('has an order of its own for each seed and epoch', () => {
+    const [first, second] = take(shuffledBatches(20, 20, 1), 2);
+    expect(second).not.toEqual(first);
+    expect(take(shuffledBatches(20, 20, 1), 2)).toEqual([first, second]);
+    expect(take(shuffledBatches(20, 20, 2), 1)).not.toEqual([first]);
+  });
+});
