@@ -42,6 +42,23 @@ export function attentionOperands<T>([q, k, v, ...rest]: T[], spec: AttentionSpe
   return { q, k, v, queryIds, keyIds, mask: spec.hasMask ? rest.shift() : undefined, rest };
 }
 
+/** For each feature of the values: its place in the output for the first head, and the distance to the next head's. */
+export function outputPlaces({ values, heads }: AttentionSpec): number[] {
+  const places: number[] = [];
+  for (const { components, channels } of values) {
+    const start = (places.length / 2) * heads;
+    for (let n = 0; n < components * channels; n++)
+      places.push(start + (n - (n % channels)) * heads + (n % channels), channels);
+  }
+  return places;
+}
+
+/** Along the samples, heads, queries and keys. That of an axis of length 1 is 0. */
+export function maskStrides(mask: tf.TensorInfo | undefined): number[] {
+  const shape = mask?.shape ?? [1, 1, 1, 1];
+  return shape.map((length, axis) => (length === 1 ? 0 : shape.slice(axis + 1).reduce((a, b) => a * b, 1)));
+}
+
 /** The second output is for the tuned gradient alone: the largest logit and 1/Σexp of each query and head. */
 export const attention: Operation<AttentionSpec> = new Operation({
   name: 'CliffordAttention',

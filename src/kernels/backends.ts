@@ -2,9 +2,12 @@
 import * as tf from '@tensorflow/tfjs';
 import type { Device } from './cpu/device.js';
 import { createNativeDevice } from './cpu/native/device.js';
-import { coreCount, isNode } from './cpu/node-modules.js';
+import { coreCount, isNode } from './node-modules.js';
 import { registerCpuBackend } from './cpu/register.js';
 import { createSimdDevice } from './cpu/simd/device.js';
+import { prepareCuda, prepareTensorflow } from './cuda.js';
+import { findAdapter, mayHaveHardware } from './webgpu/adapter.js';
+import { prepareWebGpu } from './webgpu/open.js';
 
 export interface BackendOptions {
   /** For `native` and `simd`: the number of threads, the caller's included. By default, one for each core. */
@@ -46,13 +49,21 @@ function onCpu(name: string, create: () => Device | Promise<Device>): Prepare {
 const OURS: Readonly<Record<string, Prepare>> = {
   native: onCpu('native', createNativeDevice),
   simd: onCpu('simd', createSimdDevice),
+  webgpu: prepareWebGpu,
+  cuda: prepareCuda,
+  tensorflow: prepareTensorflow,
 };
+
+/** The name that TensorFlow.js knows a back end by. */
+function stockName(name: string): string {
+  return name === 'cuda' ? 'tensorflow' : name;
+}
 
 /**
  * Switches TensorFlow.js to a back end, and resolves to its name.
  *
- * @param name `auto` takes `native` if there is a C compiler, and else `simd`. Any back end that is registered with
- * TensorFlow.js may be named too. One that is asked for by name and does not work is an error.
+ * @param name `auto` takes a hardware GPU (`webgpu`, else `cuda`), else `native`, else `simd`. Any back end that is
+ * registered with TensorFlow.js may be named too. One that is asked for by name and does not work is an error.
  */
 export async function useBackend(name = 'auto', options: BackendOptions = {}): Promise<string> {
   const { threads = Math.min(coreCount(), MOST_THREADS), ...unknown } = options;
@@ -77,12 +88,18 @@ export async function useBackend(name = 'auto', options: BackendOptions = {}): P
     );
   }
   const before = tf.getBackend() as string | undefined;
-  if (await tf.setBackend(name)) return name;
+  if (await tf.setBackend(stockName(name))) return name;
   if (before) await tf.setBackend(before);
   throw new Error(`The back end "${name}" is not available: TensorFlow.js could not start it here. Use "auto".`);
 }
 
 async function useBestBackend(options: BackendOptions): Promise<string> {
+  const attempt = (name: string): Promise<string | undefined> => useBackend(name, options).catch(() => undefined);
+  if (mayHaveHardware()) {
+    const adapter = await findAdapter().catch(() => undefined);
+    const name = (adapter && !adapter.isSoftware ? await attempt('webgpu') : undefined) ?? (await attempt('cuda'));
+    if (name) return name;
+  }
   try {
     await OURS.native(options);
   } catch (error) {

@@ -77,3 +77,9 @@ export const outputRuns = memoize(({ outputs, regions }: LinearPlan): Run[][] =>
     return runs;
   }),
 );
+
+/** If not, the gradient of some weights is zero, and no region writes it. */
+export const coversAllWeights = memoize(({ weights, regions }: LinearPlan): boolean => {
+  const entries = weights.reduce((sum, shape) => sum + shape.reduce((size, length) => size * length, 1), 0);
+  return regions.reduce((sum, { outputs, inputs }) => sum + outputs * inputs, 0) === entries;
+});

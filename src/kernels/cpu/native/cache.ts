@@ -1,5 +1,5 @@
 /** Where compiled kernels are kept. They are loaded as code, so nobody but the user may be able to write there. */
-import { nodeModule } from '../node-modules.js';
+import { nodeModule } from '../../node-modules.js';
 
 /** The user's cache, or else a private folder that is removed when the process ends. */
 export function cacheFolder(): string {

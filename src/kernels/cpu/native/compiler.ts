@@ -1,4 +1,4 @@
-import { nodeModule } from '../node-modules.js';
+import { nodeModule } from '../../node-modules.js';
 import { cached, cacheFolder } from './cache.js';
 
 /** Tried in order: x86 has the first, ARM the second. */

@@ -2,7 +2,7 @@
 import type Koffi from 'koffi';
 import type { Device } from '../device.js';
 import { aligned, ALIGNMENT, Heap } from '../heap.js';
-import { importInNode, isNode } from '../node-modules.js';
+import { importInNode, isNode } from '../../node-modules.js';
 import { Compiler } from './compiler.js';
 import { emitC } from './emit-c.js';
 import { RUNTIME_SOURCE } from './runtime.js';

@@ -3,7 +3,7 @@
  * takes from the far end of the others' when it runs out, and spins for a moment before it sleeps. A worker never
  * returns to its event loop, so it finds a kernel's module in the memory itself, and compiles its own instance.
  */
-import { isNode, nodeModule } from '../node-modules.js';
+import { isNode, nodeModule } from '../../node-modules.js';
 
 export type WasmKernel = (args: number, task: number, thread: number) => void;
 

@@ -4,7 +4,7 @@
  * Short sequences share a block, and labels keep them apart.
  */
 import type * as tf from '@tensorflow/tfjs';
-import type { AttentionOperands, AttentionSpec } from '../../attention.js';
+import { maskStrides, outputPlaces, type AttentionOperands, type AttentionSpec } from '../../attention.js';
 import { featureCount } from '../../layout.js';
 import type { CpuBackend } from '../backend.js';
 import * as k from '../builder/index.js';
@@ -57,15 +57,7 @@ export function attentionArguments(
   const { q, k: keyTensor, v, mask } = operands;
   const sets = numberSets(backend, batch, [keys, queries], [operands.keyIds, operands.queryIds]);
   const [queryRows, keyRows] = [q.shape[0] * WIDTH, keyTensor.shape[0] * WIDTH];
-  const outputPlaces: number[] = [];
-  for (const { components, channels } of spec.values) {
-    const start = (outputPlaces.length / 2) * heads;
-    for (let n = 0; n < components * channels; n++)
-      outputPlaces.push(start + (n - (n % channels)) * heads + (n % channels), channels);
-  }
-  const shape = mask?.shape ?? [1, 1, 1, 1];
-  const stride = (axis: number): number => (shape[axis] === 1 ? 0 : shape.slice(axis + 1).reduce((a, b) => a * b, 1));
-  const [sampleStride, maskHeadStride, queryStride, keyStride] = [0, 1, 2, 3].map(stride);
+  const [sampleStride, maskHeadStride, queryStride, keyStride] = maskStrides(mask);
   const [maskRows, maskColumns] = [queryRows, keyRows].map((rows) => new Float64Array(mask ? rows : 0));
   if (mask) {
     for (let row = 0; row < batch * queries; row++)
@@ -87,7 +79,7 @@ export function attentionArguments(
     queryLabels: backend.runner.upload(labels(sets.to, queryRows, -1)),
     keyLabels: backend.runner.upload(labels(sets.from, keyRows, -2)),
     reach: findReach(sets.from, sets.to, sets.count),
-    outputPlaces,
+    outputPlaces: outputPlaces(spec),
     mask: mask ? backend.address(mask) : 0,
     maskHeadStride,
     maskRows,

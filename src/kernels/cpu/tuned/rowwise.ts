@@ -1,9 +1,10 @@
 import type * as tf from '@tensorflow/tfjs';
+import { analyse } from '../../formula/schedule.js';
 import type { RowwiseSpec } from '../../rowwise.js';
 import type { CpuBackend } from '../backend.js';
 import { floats } from '../heap.js';
 import { unitsPerTask, WIDTH } from '../runner.js';
-import { analyse, formulaKernel } from './formula-kernel.js';
+import { formulaKernel, termTable } from './formula-kernel.js';
 
 /** Each task keeps its own sum of a shared output. */
 const MOST_SUMMING_TASKS = 64;
@@ -16,7 +17,7 @@ export function rowwiseOnCpu(
 ): void {
   const { runner } = backend;
   const { formula, channels, settings = [] } = spec;
-  const { terms, termCount, productScratch } = analyse(formula);
+  const [{ multiplications, workspace }, terms] = [analyse(formula), termTable(formula)];
   const isTiled = spec.rows === undefined;
   const rows = spec.rows ?? inputs[0].shape[0] * WIDTH;
   const blocks = Math.ceil(rows / WIDTH);
@@ -26,7 +27,7 @@ export function rowwiseOnCpu(
   }
   const sums = formula.outputs.some((output) => output.shared);
   const perTask = Math.max(
-    unitsPerTask((4 * features + termCount) * WIDTH),
+    unitsPerTask((4 * features + multiplications) * WIDTH),
     sums ? Math.ceil(blocks / MOST_SUMMING_TASKS) : 1,
   );
   const tasks = Math.ceil(blocks / perTask);
@@ -41,7 +42,7 @@ export function rowwiseOnCpu(
     return partial;
   });
   for (const { address } of targets) tensors.push(address);
-  const scratch = productScratch + (isTiled ? 0 : features * WIDTH);
+  const scratch = (workspace + (isTiled ? 0 : features)) * WIDTH;
   runner.launch(
     formulaKernel(formula, isTiled),
     { tensors, channels, settings, terms, rows, blocks, perTask },

@@ -4,7 +4,7 @@
  */
 import type * as tf from '@tensorflow/tfjs';
 import { memoize } from '../../../algebra/memoize.js';
-import { ONES, type LinearPlan, type Region } from '../../linear-plan.js';
+import { coversAllWeights, ONES, type LinearPlan, type Region } from '../../linear-plan.js';
 import type { CpuBackend } from '../backend.js';
 import * as k from '../builder/index.js';
 import { floats } from '../heap.js';
@@ -132,15 +132,11 @@ const schedule = memoize((plan: LinearPlan, panel: number) => {
     }));
   };
   const jobs = plan.regions.flatMap(jobsOf);
-  const covered = plan.weights.map((_, i) =>
-    plan.regions.reduce((sum, r) => sum + (r.weight === i ? r.outputs * r.inputs : 0), 0),
-  );
   const mostRows = jobs.reduce((most, { rows }) => Math.max(most, rows), 0);
   return {
     jobs: job.pack(jobs),
     uses: use.pack(uses),
     tasks: jobs.length,
-    covered,
     scratch: panel * (CHUNK * WIDTH + mostRows),
   };
 });
@@ -152,13 +148,13 @@ export function weightGradientOnCpu(
   gradients: tf.TensorInfo[],
 ): void {
   const { runner } = backend;
-  const { jobs, uses, tasks, covered, scratch } = schedule(plan, columnsPerPass(runner.device.target.lanes) * WIDTH);
+  const { jobs, uses, tasks, scratch } = schedule(plan, columnsPerPass(runner.device.target.lanes) * WIDTH);
   const tensors = operands.map((operand) => backend.address(operand));
   tensors.push(runner.upload(ONE_BLOCK));
-  gradients.forEach((gradient, i) => {
+  for (const gradient of gradients) {
     const block = backend.block(gradient);
-    if (4 * covered[i] < block.bytes) floats(block).fill(0);
+    if (!coversAllWeights(plan)) floats(block).fill(0);
     tensors.push(block.address);
-  });
+  }
   runner.launch(kernel, { tensors, blocks: operands[0].shape[0], jobs, uses }, tasks, scratch);
 }
