@@ -1,0 +1,53 @@
+/** `npm run bench`. It exits with 2 after a usage error, and with 1 if one of our back ends fails or disagrees. */
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import * as tf from '@tensorflow/tfjs';
+import { CommanderError } from 'commander';
+import { describeMachine } from './machine.js';
+import { parsePlan, type Plan } from './options.js';
+import { race } from './race.js';
+import { formatReport, type Report, type WorkloadReport } from './report.js';
+import { summarize } from './summary.js';
+import { writeTensors } from './tensor-file.js';
+import { WORKLOADS } from './workloads/index.js';
+
+const HOW_TO_ADD_THE_PEER =
+  'Timing this library alone. To add the official GATr, give --gatr a checkout of it and --python a Python with ' +
+  'torch, numpy, einops, opt_einsum, scipy and safetensors.';
+
+async function runWorkload(name: string, { entrants, schedule }: Plan, folder: string): Promise<WorkloadReport> {
+  const workload = WORKLOADS[name];
+  const { description, settings } = workload;
+  const problemPath = join(folder, 'problem.safetensors');
+  const problem = tf.tidy(() => workload.problem());
+  await writeTensors(problemPath, problem);
+  tf.dispose(problem);
+  const progress = (text: string): void => console.error(`${name}: ${text}`);
+  const outcomes = await race(entrants, { workload: name, settings, problemPath }, schedule, progress);
+  return { name, description, settings, contestants: summarize(outcomes) };
+}
+
+async function run(plan: Plan): Promise<void> {
+  if (plan.entrants.every(({ side }) => side === 'ours')) console.error(HOW_TO_ADD_THE_PEER);
+  const report: Report = { machine: describeMachine(), ...plan.schedule, workloads: [] };
+
+  // This process only makes the problems. The stock back end starts no threads, and production mode keeps it quiet.
+  tf.env().set('PROD', true);
+  await tf.setBackend('cpu');
+  const folder = mkdtempSync(join(tmpdir(), 'tfjs-clifford-bench-'));
+  process.once('exit', () => rmSync(folder, { recursive: true }));
+  process.once('SIGINT', () => process.exit(130));
+  for (const name of plan.workloads) report.workloads.push(await runWorkload(name, plan, folder));
+
+  console.log(plan.json ? JSON.stringify(report, null, 2) : formatReport(report));
+  const standings = report.workloads.flatMap(({ contestants }) => contestants);
+  if (standings.some((standing) => standing.side === 'ours' && 'failure' in standing)) process.exitCode = 1;
+}
+
+try {
+  await run(parsePlan(process.argv.slice(2), Object.keys(WORKLOADS)));
+} catch (error) {
+  if (!(error instanceof CommanderError)) throw error;
+  process.exitCode = error.exitCode === 0 ? 0 : 2;
+}

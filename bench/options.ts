@@ -1,0 +1,75 @@
+/** The command line of `npm run bench`. */
+import { availableParallelism } from 'node:os';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { officialGatrEntrant, ourEntrant, PEER_MODES, type PeerMode } from './entrants.js';
+import type { Entrant } from './contestant.js';
+import { reasonOf } from './protocol.js';
+import type { Schedule } from './race.js';
+
+export interface Plan {
+  workloads: string[];
+  entrants: Entrant[];
+  schedule: Schedule;
+  json: boolean;
+}
+
+interface Flags {
+  backend: string[];
+  threads: number;
+  rounds: number;
+  turn: number;
+  gatr?: string;
+  python: string;
+  peerMode: PeerMode[];
+  json: boolean;
+}
+
+function positiveInteger(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number of at least 1.');
+  return Number(text);
+}
+
+function names(text: string): string[] {
+  const listed = text.split(',');
+  if (listed.includes('')) throw new InvalidArgumentError('Give one name, or several joined by commas.');
+  return [...new Set(listed)];
+}
+
+function peerModes(text: string): PeerMode[] {
+  return names(text).map((name) => {
+    const mode = PEER_MODES.find((known) => known === name);
+    if (mode === undefined) throw new InvalidArgumentError(`The modes are ${PEER_MODES.join(' and ')}.`);
+    return mode;
+  });
+}
+
+/** Throws a `CommanderError`, having printed its message, after a usage error or `--help`. */
+export function parsePlan(args: string[], knownWorkloads: string[]): Plan {
+  const command: Command = new Command('npm run bench --')
+    .description('Times this library beside the official GATr on PyTorch. docs/performance.md gives the method.')
+    .exitOverride();
+  command
+    .addArgument(command.createArgument('[workloads...]', 'all by default').choices(knownWorkloads))
+    .option('--backend <names>', 'our back ends, joined by commas', names, ['native', 'simd'])
+    .option('--threads <count>', 'threads for every contestant', positiveInteger, availableParallelism())
+    .option('--rounds <count>', 'timed turns for every contestant', positiveInteger, 7)
+    .option('--turn <milliseconds>', 'the least length of a turn', positiveInteger, 500)
+    .addOption(new Option('--gatr <path>', 'a checkout of the official GATr').env('BENCH_GATR'))
+    .addOption(new Option('--python <path>', 'a Python with PyTorch').env('BENCH_PYTHON').default('python3'))
+    .option('--peer-mode <modes>', "the official code's modes, joined by commas", peerModes, [...PEER_MODES])
+    .option('--json', 'print one JSON object in place of the tables', false)
+    .parse(args, { from: 'user' });
+
+  const { backend, threads, rounds, turn, gatr, python, peerMode, json } = command.opts<Flags>();
+  try {
+    const peers = gatr ? peerMode.map((mode) => officialGatrEntrant(python, gatr, mode, threads)) : [];
+    return {
+      workloads: command.args.length > 0 ? [...new Set(command.args)] : knownWorkloads,
+      entrants: [...backend.map(ourEntrant), ...peers],
+      schedule: { threads, rounds, turnMilliseconds: turn },
+      json,
+    };
+  } catch (error) {
+    command.error(`error: ${reasonOf(error)}`);
+  }
+}

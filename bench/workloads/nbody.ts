@@ -1,0 +1,91 @@
+import * as tf from '@tensorflow/tfjs';
+import { predictWithGatr, scorePrediction } from '../../experiments/nbody/model.js';
+import { drawSample } from '../../experiments/nbody/simulator.js';
+import { Random } from '../../experiments/random.js';
+import * as ga from '../../src/index.js';
+import { asSection, section, type Tensors } from '../tensor-file.js';
+import { OPTIMIZER, training } from './training.js';
+import type { Workload } from './workload.js';
+
+/** The published network for the n-body problem. */
+const NETWORK = {
+  outMvChannels: 1,
+  hiddenMvChannels: 16,
+  outScalarChannels: 1,
+  hiddenScalarChannels: 128,
+  numBlocks: 10,
+  attention: { numHeads: 8 },
+};
+const OUTPUT_REGULARIZATION = 0.01;
+const BODIES = 4;
+const BATCH = 64;
+const NETWORK_DESCRIPTION = 'GATr, 10 blocks, 16 + 128 channels, 8 heads';
+
+/**
+ * Synthetic systems from the n-body simulator: `bodies` is `[count, 4, 7]`, and `targets` is `[count, 4, 3]`. Each is
+ * centred, since a large shift would dominate the norm of the positions and hide a disagreement.
+ */
+function simulatedSystems(count: number): Tensors {
+  const random = new Random(1, 'bench');
+  const samples = Array.from({ length: count }, () => drawSample({ planets: BODIES - 1, centre: [0, 0, 0] }, random));
+  const [masses, positions, velocities, targets] = (
+    ['masses', 'positions', 'velocities', 'finalPositions'] as const
+  ).map((field) => tf.tensor(samples.flatMap((sample) => [...sample[field]])).reshape([count, BODIES, -1]));
+  const centres = positions.mean(1, true);
+  return { bodies: tf.concat([masses, positions.sub(centres), velocities], -1), targets: targets.sub(centres) };
+}
+
+/** One body is enough to create the weights. */
+function buildNetwork({ bodies }: Tensors): ga.GATr {
+  const network = new ga.GATr({ ...NETWORK, seed: 1 });
+  tf.tidy(() => void predictWithGatr(network, bodies.slice(0, [1, 1])));
+  return network;
+}
+
+function problemOf(systems: number): Tensors {
+  const inputs = simulatedSystems(systems);
+  return { ...asSection('input.', inputs), ...asSection('param.', buildNetwork(inputs).stateDict()) };
+}
+
+function loadNetwork(problem: Tensors): ga.GATr {
+  const network = buildNetwork(section('input.', problem));
+  network.loadStateDict(section('param.', problem));
+  return network;
+}
+
+export const nbodyTrain: Workload = {
+  description: `${NETWORK_DESCRIPTION}, ${BATCH} systems of ${BODIES} bodies; forward, backward, clip, Adam`,
+  settings: { network: NETWORK, optimizer: OPTIMIZER, outputRegularization: OUTPUT_REGULARIZATION, batch: BATCH },
+
+  problem: () => problemOf(BATCH),
+
+  load(problem) {
+    const { bodies, targets } = section('input.', problem);
+    const network = loadNetwork(problem);
+    return training(
+      network.stateDict(),
+      () => scorePrediction(predictWithGatr(network, bodies, true), targets, OUTPUT_REGULARIZATION).loss,
+    );
+  },
+};
+
+export const nbodyPredict: Workload = {
+  description: `${NETWORK_DESCRIPTION}, one system of ${BODIES} bodies; forward`,
+  settings: { network: NETWORK, batch: 1 },
+
+  problem: () => problemOf(1),
+
+  load(problem) {
+    const { bodies } = section('input.', problem);
+    const network = loadNetwork(problem);
+    const predict = (): tf.Tensor => tf.tidy(() => predictWithGatr(network, bodies).points);
+    return {
+      check: () => ({ positions: predict() }),
+      async step() {
+        const positions = predict();
+        await positions.data();
+        positions.dispose();
+      },
+    };
+  },
+};

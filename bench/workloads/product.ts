@@ -1,0 +1,36 @@
+import * as tf from '@tensorflow/tfjs';
+import * as ga from '../../src/index.js';
+import { asSection, section, type Tensors } from '../tensor-file.js';
+import type { Workload } from './workload.js';
+
+const COUNT = 2 ** 18;
+
+export const product: Workload = {
+  description: `${COUNT} geometric products in PGA; forward and backward`,
+  settings: { count: COUNT },
+
+  problem() {
+    const draw = (seed: number): tf.Tensor => tf.randomUniform([COUNT, ga.PGA.blades.length], -1, 1, 'float32', seed);
+    return asSection('input.', { left: draw(1), right: draw(2), cotangent: draw(3) });
+  },
+
+  load(problem) {
+    const { left, right, cotangent } = section('input.', problem);
+    const differentiate = tf.valueAndGrads((a, b) => ga.geometricProduct(ga.PGA, a, b));
+
+    function results(): Tensors {
+      const { value, grads } = differentiate([left, right], cotangent);
+      return { product: value, 'grad.left': grads[0], 'grad.right': grads[1] };
+    }
+
+    return {
+      check: () => tf.tidy(results),
+      // One row of each result proves that its kernel has finished. Copying all of them would outweigh the work.
+      async step() {
+        const rows = tf.tidy(() => Object.values(results()).map((result) => result.slice(COUNT - 1)));
+        await Promise.all(rows.map((row) => row.data()));
+        tf.dispose(rows);
+      },
+    };
+  },
+};

@@ -1,0 +1,20 @@
+import type { Tensors } from '../tensor-file.js';
+
+/** A piece of work that every contestant does on the same weights and inputs. */
+export interface Workload {
+  readonly description: string;
+  /** Sent to the peers, so that the sizes and the recipe are written down once. */
+  readonly settings: object;
+  /** Makes the seeded inputs (`input.*`) and weights (`param.*`, under the official code's names). */
+  problem(): Tensors;
+  /** Our side of the work. */
+  load(problem: Tensors): Trial;
+}
+
+/** A workload with its weights and inputs loaded. */
+export interface Trial {
+  /** The results that all contestants must agree on. Called once, before any timed step. */
+  check(): Tensors | Promise<Tensors>;
+  /** What is timed, reading the result back included. It leaves no tensor behind. */
+  step(): Promise<unknown>;
+}
