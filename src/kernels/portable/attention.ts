@@ -9,6 +9,7 @@ import { featureCount } from '../layout.js';
 import { rowwise } from '../rowwise.js';
 import { isRecording, withoutTape } from '../tape.js';
 import { chunks, inSameSet } from './sets.js';
+import { zeros } from './tables.js';
 import { fromMatrix, splitRows, toMatrix } from './tiles.js';
 
 type Operands = AttentionOperands<tf.Tensor>;
@@ -30,21 +31,21 @@ export function attentionPortable(operands: Operands, spec: AttentionSpec): tf.T
     ]),
   );
   const [blocks, , width] = operands.q.shape;
-  return [fromMatrix(tf.concat(matrices), width), tf.zeros([blocks, 2 * heads, width])];
+  return [fromMatrix(tf.concat(matrices), width), zeros([blocks, 2 * heads, width])];
 }
 
 export function attentionGradientPortable(operands: Operands, cotangent: tf.Tensor, spec: AttentionSpec): tf.Tensor[] {
   return tf.tidy(() => {
     const { q, k, v } = unpack(operands, spec);
     const dy = unpackOutput(cotangent, spec);
-    let [dk, dv] = [tf.zeros(k.shape), tf.zeros(v.shape)];
+    let [dk, dv] = [zeros(k.shape), zeros(v.shape)];
     const dq = queryChunks(spec).map((chunk) => {
       const spent = [dk, dv];
       let part: tf.Tensor;
       [part, dk, dv] = tf.tidy(() => {
         const [queries, cotangents] = [take(q, chunk, spec), take(dy, chunk, spec)];
         const weights = softmax(queries, k, operands, chunk, spec);
-        const dLogits = tf.mul(logitGradient(weights, cotangents, v), spec.scale);
+        const dLogits = logitGradient(weights, cotangents, v);
         return [
           byHead(tf.matMul(dLogits, k), spec),
           tf.add(dk, tf.matMul(dLogits, queries, true)),
@@ -59,7 +60,7 @@ export function attentionGradientPortable(operands: Operands, cotangent: tf.Tens
       return fromMatrix(tf.reshape(tf.transpose(split, [3, 1, 0, 2]), [features, -1]), width);
     };
     return [
-      pack(tf.concat(dq, 2), spec.heads, operands.q),
+      pack(tf.mul(tf.concat(dq, 2), spec.scale), spec.heads, operands.q),
       pack(dk, spec.keyHeads, operands.k),
       pack(dv, spec.keyHeads, operands.v),
     ];
@@ -87,7 +88,7 @@ function queryChunks({ batch, heads, queries, keys }: AttentionSpec): Chunk[] {
   return chunks(queries, batch * heads * keys);
 }
 
-/** The queries as `[batch, heads, queries, depth]`, the keys and values as `[batch · keyHeads, keys, depth]`. */
+/** The scaled queries as `[batch, heads, queries, depth]`, the keys and values as `[batch · keyHeads, keys, depth]`. */
 function unpack(operands: Operands, spec: AttentionSpec): Record<'q' | 'k' | 'v', tf.Tensor> {
   const { batch, heads, keyHeads, queries, keys } = spec;
   const split = (x: tf.Tensor, count: number, items: number): tf.Tensor =>
@@ -95,7 +96,7 @@ function unpack(operands: Operands, spec: AttentionSpec): Record<'q' | 'k' | 'v'
   const [k, v] = [operands.k, operands.v].map((x) =>
     tf.reshape(split(x, keyHeads, keys), [batch * keyHeads, keys, -1]),
   );
-  return { q: split(operands.q, heads, queries), k, v };
+  return { q: tf.mul(split(operands.q, heads, queries), spec.scale), k, v };
 }
 
 /** A tensor in the layout of the output, as `[batch, heads, queries, depth]`. */
@@ -124,7 +125,7 @@ function byHead(x: tf.Tensor, { batch, heads }: AttentionSpec): tf.Tensor {
 function softmax(q: tf.Tensor, k: tf.Tensor, operands: Operands, chunk: Chunk, spec: AttentionSpec): tf.Tensor {
   const { queryIds, keyIds, mask } = operands;
   const [start, length] = chunk;
-  const products = tf.mul(tf.matMul(q, k, false, true), spec.scale);
+  const products = tf.matMul(q, k, false, true);
   let logits = byHead(products, spec);
   if (mask)
     logits = tf.add(logits, mask.shape[2] === 1 ? mask : tf.slice(mask, [0, 0, start, 0], [-1, -1, length, -1]));
@@ -146,7 +147,7 @@ function logitGradient(weights: tf.Tensor, cotangents: tf.Tensor, v: tf.Tensor):
 
 /** 0 where `allowed` is true, and −∞ elsewhere. */
 export function toAdditiveMask(allowed: tf.Tensor): tf.Tensor {
-  return tf.where(allowed, tf.zeros(allowed.shape), tf.fill(allowed.shape, -Infinity));
+  return tf.where(allowed, zeros(allowed.shape), tf.fill(allowed.shape, -Infinity));
 }
 
 const exponential = formula([{ fields: [{ size: 1 }] }], ([x]) => [[x.exp()]]);

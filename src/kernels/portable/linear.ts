@@ -1,60 +1,61 @@
-/** One matrix product for each region of a plan, with all of its uses side by side. */
+/** One batched matrix product for each batch of a plan, on operands that are gathered by its tables. */
 import * as tf from '@tensorflow/tfjs';
-import { memoize } from '../../algebra/memoize.js';
-import { ONES, outputRuns, type LinearPlan, type Region, type Use } from '../linear-plan.js';
+import type { LinearPlan } from '../linear-plan.js';
+import { batchesOf, outputSources, weightSources, type Batch } from './linear-batches.js';
+import { constant, lookUp, zeros } from './tables.js';
 import { fromMatrix, toMatrix } from './tiles.js';
 
 export function linearPortable(operands: tf.Tensor[], plan: LinearPlan): tf.Tensor[] {
   const [blocks, , width] = operands[0].shape;
-  const xs = operands.slice(0, plan.inputs.length).map((x) => toMatrix(x));
-  const weights = operands.slice(xs.length);
-  const products = new Map<Use, tf.Tensor>();
-  for (const region of plan.regions) {
-    const entries = tf.gather(tf.reshape(weights[region.weight], [-1]), tf.tensor1d(positions(region), 'int32'));
-    const product = tf.matMul(tf.reshape(entries, [region.outputs, region.inputs]), gatherInputs(xs, region));
-    tf.split(product, region.uses.length, 1).forEach((part, i) => products.set(region.uses[i], part));
-  }
-  const outputs = outputRuns(plan).map((runs) => {
-    const parts = runs.map(({ length, terms }) =>
-      terms.length > 0
-        ? tf.addN(terms.map(({ use }) => products.get(use) as tf.Tensor))
-        : tf.zeros([length, blocks * width]),
-    );
-    return parts.length > 0 ? fromMatrix(tf.concat(parts), width) : tf.zeros([0]);
+  const rows = blocks * width;
+  const x = withOnes(operands.slice(0, plan.inputs.length));
+  const rest = operands.slice(plan.inputs.length);
+  const weights = join(rest.slice(0, plan.weights.length).map(flatten));
+  const products = batchesOf(plan).map((batch) =>
+    tf.tidy(() => {
+      const matrices = scale(lookUp(weights, batch.entries), batch);
+      return tf.reshape(tf.matMul(matrices, lookUp(x, batch.from)), [-1, rows]);
+    }),
+  );
+  const y = join([zeros([1, rows]), ...products]);
+  const residual = rest.at(plan.weights.length);
+  return outputSources(plan).map((sources, i) => {
+    if (plan.outputs[i] === 0) return zeros([0]);
+    const oneBlock = lookUp(y, sources);
+    const output = blocks === 1 ? oneBlock : fromMatrix(toMatrix(oneBlock), width);
+    return residual && i === 0 ? tf.add(output, residual) : output;
   });
-  const residual = weights.at(plan.weights.length);
-  return outputs.map((output, i) => (residual && i === 0 ? tf.add(output, residual) : output));
 }
 
 export function weightGradientPortable(operands: tf.Tensor[], plan: LinearPlan): tf.Tensor[] {
-  const matrices = operands.map((x) => toMatrix(x));
-  const cotangents = matrices.slice(plan.inputs.length);
-  return plan.weights.map((shape, weight) => {
-    const regions = plan.regions.filter((region) => region.weight === weight);
-    // Entry 0 of `parts` is a zero, for the weights that no region covers.
-    const sources = new Int32Array(tf.util.sizeFromShape([...shape]));
-    let next = 1;
-    const parts = regions.map((region) => {
-      for (const position of positions(region)) sources[position] = next++;
-      const dy = region.uses.map(({ output, to }) => tf.slice(cotangents[output], to, region.outputs));
-      return tf.reshape(tf.matMul(tf.concat(dy, 1), gatherInputs(matrices, region), false, true), [-1]);
-    });
-    return tf.gather(tf.concat([tf.zeros([1]), ...parts]), tf.tensor1d(sources, 'int32'));
+  const x = withOnes(operands.slice(0, plan.inputs.length));
+  const dy = join(operands.slice(plan.inputs.length).map((cotangent) => toMatrix(cotangent)));
+  const dMatrices = batchesOf(plan).map((batch) =>
+    tf.tidy(() => flatten(scale(tf.matMul(lookUp(dy, batch.to), lookUp(x, batch.from), false, true), batch))),
+  );
+  const terms = join([zeros([1]), ...dMatrices]);
+  return weightSources(plan).map((sources) => {
+    const [uses, size] = sources.shape;
+    if (size === 0) return zeros([0]);
+    return uses === 1 ? lookUp(terms, sources) : tf.sum(lookUp(terms, sources), 0);
   });
 }
 
-/** `[region.inputs, uses · rows]`, with the coefficients applied. */
-function gatherInputs(xs: tf.Tensor[], { uses, inputs }: Region): tf.Tensor {
-  const parts = uses.map(({ input, from, coefficient }) => {
-    const part = input === ONES ? tf.ones([1, xs[0].shape[1] ?? 0]) : tf.slice(xs[input], from, inputs);
-    return coefficient === 1 ? part : tf.mul(part, coefficient);
-  });
-  return tf.concat(parts, 1);
+/** The features of all inputs as one matrix, and below them the row of ones that the biases multiply. */
+function withOnes(inputs: tf.Tensor[]): tf.Tensor {
+  const matrices = inputs.map((input) => toMatrix(input));
+  return join([...matrices, tf.fill([1, matrices[0].shape[1] ?? 0], 1)]);
 }
 
-const positions = memoize(({ offset, outStride, inStride, outputs, inputs }: Region) =>
-  Int32Array.from(
-    { length: outputs * inputs },
-    (_, n) => offset + Math.floor(n / inputs) * outStride + (n % inputs) * inStride,
-  ),
-);
+function scale(matrices: tf.Tensor, { coefficients }: Batch): tf.Tensor {
+  return coefficients ? tf.mul(matrices, constant(coefficients)) : matrices;
+}
+
+function flatten(x: tf.Tensor): tf.Tensor {
+  return x.rank === 1 ? x : tf.reshape(x, [x.size]);
+}
+
+function join(parts: tf.Tensor[]): tf.Tensor {
+  const filled = parts.filter(({ size }) => size > 0);
+  return filled.length > 1 ? tf.concat(filled) : (filled.at(0) ?? zeros([0]));
+}

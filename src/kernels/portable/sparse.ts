@@ -3,32 +3,52 @@ import * as tf from '@tensorflow/tfjs';
 import { linearMap, type LinearMap, type MapEntry } from '../../algebra/linear-map.js';
 import { memoize } from '../../algebra/memoize.js';
 import type { SparseTable } from '../../algebra/table.js';
+import { constant, lookUp, zeros, type Constants, type Indices } from './tables.js';
 
 /** Up to this many entries, a table is multiplied as one dense matrix. That covers six dimensions. */
 const DENSE_TABLE_LIMIT = 2 ** 18;
 
-export function applyMap({ inputs, outputs, entries }: LinearMap, x: tf.Tensor): tf.Tensor {
+export function applyMap(map: LinearMap, x: tf.Tensor): tf.Tensor {
   const [, channels, rows] = x.shape;
-  if (new Set(entries.map((entry) => entry.to)).size === entries.length) {
-    // A signed permutation. Outputs without an entry read a row of zeros, so that an infinity stays where it is.
+  const selection = selectionOf(map);
+  if (!selection) {
+    const product = tf.matMul(constant(matrixOf(map)), tf.reshape(x, [map.inputs, channels * rows]));
+    return tf.reshape(product, [map.outputs, channels, rows]);
+  }
+  // Outputs without an entry read a row of zeros, so that an infinity stays where it is.
+  const extended = map.entries.length < map.outputs ? tf.concat([x, zeros([1, channels, rows])]) : x;
+  const moved = selection.sources ? lookUp(extended, selection.sources) : x;
+  return selection.factors ? tf.mul(moved, constant(selection.factors)) : moved;
+}
+
+/** A map with at most one entry for each output, such as a signed permutation. What would change nothing is left out. */
+const selectionOf = memoize(
+  ({ inputs, outputs, entries }: LinearMap): { sources?: Indices; factors?: Constants } | undefined => {
+    if (new Set(entries.map((entry) => entry.to)).size < entries.length) return undefined;
     const sources = new Int32Array(outputs).fill(inputs);
     const factors = new Float32Array(outputs).fill(1);
     for (const { from, to, coefficient } of entries) [sources[to], factors[to]] = [from, coefficient];
-    const extended = entries.length < outputs ? tf.concat([x, tf.zeros([1, channels, rows])]) : x;
-    const moved = tf.gather(extended, tf.tensor1d(sources, 'int32'));
-    return factors.every((factor) => factor === 1) ? moved : tf.mul(moved, tf.tensor3d(factors, [outputs, 1, 1]));
-  }
-  const matrix = new Float32Array(outputs * inputs);
-  for (const { from, to, coefficient } of entries) matrix[to * inputs + from] += coefficient;
-  const product = tf.matMul(tf.tensor2d(matrix, [outputs, inputs]), tf.reshape(x, [inputs, channels * rows]));
-  return tf.reshape(product, [outputs, channels, rows]);
-}
+    const staysInPlace = inputs === outputs && sources.every((from, to) => from === to);
+    return {
+      sources: staysInPlace ? undefined : { values: sources, shape: [outputs] },
+      factors: factors.every((factor) => factor === 1) ? undefined : { values: factors, shape: [outputs, 1, 1] },
+    };
+  },
+);
+
+const matrixOf = memoize(({ inputs, outputs, entries }: LinearMap): Constants => {
+  const values = new Float32Array(outputs * inputs);
+  for (const { from, to, coefficient } of entries) values[to * inputs + from] += coefficient;
+  return { values, shape: [outputs, inputs] };
+});
 
 export function applyTable(table: SparseTable, x: tf.Tensor, y: tf.Tensor): tf.Tensor {
   const [lefts, rights, outs] = table.shape;
   if (lefts * rights * outs <= DENSE_TABLE_LIMIT) {
-    const pairs = tf.mul(tf.expandDims(x, 1), tf.expandDims(y, 0));
-    return applyMap(mapOfPairs(table), tf.reshape(pairs, [lefts * rights, ...pairs.shape.slice(2)]));
+    return tf.tidy(() => {
+      const pairs = tf.mul(tf.expandDims(x, 1), tf.expandDims(y, 0));
+      return applyMap(mapOfPairs(table), tf.reshape(pairs, [lefts * rights, ...pairs.shape.slice(2)]));
+    });
   }
   let sum: tf.Tensor = tf.scalar(0);
   mapsByLeft(table).forEach((map, left) => {

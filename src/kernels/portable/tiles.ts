@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import type { TileSpec } from '../tiles.js';
+import { zeros } from './tables.js';
 
 /** A tiled tensor as `[features, rows]`, without the lanes past `rows`. */
 export function toMatrix(tiled: tf.Tensor, rows = tiled.shape[0] * (tiled.shape[2] ?? 1)): tf.Tensor {
@@ -13,7 +14,7 @@ export function fromMatrix(matrix: tf.Tensor, width: number): tf.Tensor {
   const [features, rows] = matrix.shape;
   const blocks = Math.ceil(rows / width);
   const spare = blocks * width - rows;
-  const padded = spare === 0 ? matrix : tf.concat([matrix, tf.zeros([features, spare])], 1);
+  const padded = spare === 0 ? matrix : tf.concat([matrix, zeros([features, spare])], 1);
   if (blocks === 1) return tf.reshape(padded, [1, features, width]);
   return tf.transpose(tf.reshape(padded, [features, blocks, width]), [1, 0, 2]);
 }
