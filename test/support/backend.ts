@@ -3,8 +3,11 @@ import { useBackend } from '../../src/index.js';
 
 /** Chooses the back end for a test file, or for one `describe` block. */
 export function useTestBackend(name = process.env.BACKEND || 'native') {
-  beforeAll(() => useBackend(name));
+  beforeAll(async () => {
+    if (name === 'wasm') await import('@tensorflow/tfjs-backend-wasm');
+    await useBackend(name);
+  });
 }
 
 /** For tests that meet many algebras, each of which `native` would have to compile. */
-export const QUICK_BACKEND = process.env.BACKEND || 'native';
+export const QUICK_BACKEND = process.env.BACKEND || 'simd';
