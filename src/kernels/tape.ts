@@ -20,17 +20,21 @@ export function withoutTape<Result>(compute: () => Result): Result {
 
 /**
  * The gradients of the scalar `loss()` with respect to `inputs`, zero where there is no dependence. Unlike `tf.grads`
- * it may be called from a gradient function: it puts back the outer tape, which a nested pass would discard.
+ * it may be called from a gradient function. It records on a tape of its own, so that all tensors from before count as
+ * constants, and then puts back the outer tape, with its own added if a higher derivative is on its way.
  */
 export function nestedGradients(loss: () => tf.Tensor, inputs: readonly tf.Tensor[]): tf.Tensor[] {
   const engine = tf.engine();
   const outerTape = engine.state.activeTape;
+  const innerTape: typeof outerTape = [];
+  engine.state.activeTape = innerTape;
   try {
     return tf.tidy(() => {
       const { grads } = engine.gradients(loss, [...inputs], undefined, true);
       return inputs.map((input, i) => grads[i] ?? tf.zerosLike(input));
     });
   } finally {
+    for (const node of innerTape) outerTape.push(node);
     engine.state.activeTape = outerTape;
   }
 }
