@@ -16,7 +16,7 @@ export function adamWPortable([count, ...tensors]: tf.Tensor[], spec: AdamWSpec)
   const newFirst = tf.add(tf.mul(first, beta1), tf.mul(clipped, 1 - beta1));
   const newSecond = tf.add(tf.mul(second, beta2), tf.mul(tf.square(clipped), 1 - beta2));
   const [firstCorrection, secondCorrection] = [beta1, beta2].map((beta) =>
-    tf.sub(1, tf.exp(tf.mul(step, Math.log(beta)))),
+    tf.neg(tf.expm1(tf.mul(step, Math.log(beta)))),
   );
   const direction = tf.div(
     tf.div(newFirst, firstCorrection),
