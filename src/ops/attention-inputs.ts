@@ -7,7 +7,7 @@ import { broadcastShapes, broadcastTo, sizeOf } from './broadcast.js';
 import { checkMultivectors, checkTensor, formatShape } from './checks.js';
 import { toFeatures, toMultivectors, type Features, type Multivectors } from './features.js';
 import { prepareMask } from './masks.js';
-import { itemsOf, type Items } from './sets.js';
+import { clearPadding, itemsOf, type Items } from './sets.js';
 
 export interface Visibility {
   /** Broadcasts against the logits. Boolean: true allows attention. Float: added to the logits, and may hold −∞. */
@@ -78,24 +78,26 @@ export function solveAttention(
   problem: AttentionProblem & Pick<AttendOptions, 'distance' | 'scale'>,
 ): Multivectors {
   const { batch, hasHeads, heads, keyHeads, queries, keys } = problem;
+  if (heads === 0) {
+    // No heads are no samples, which the kernels know.
+    const [noQueries, noKeys] = [queries, keys].map(({ items }) => itemsOf('attention', [0, items]));
+    const empty = { batch: [...batch, 0], hasHeads: false, heads: 1, keyHeads: 1, queries: noQueries, keys: noKeys };
+    return solveAttention(algebra, { q, k, v }, empty);
+  }
   const headAxis = (count: number): number[] => (hasHeads ? [count] : []);
   const shapeOf = (tail: Shape): number[] => [...batch, ...headAxis(heads), queries.items, ...tail];
   const [valueTail, scalarTail] = [v.multivectors.shape.slice(-2), v.scalars?.shape.slice(-1) ?? [0]];
-  if (heads === 0)
-    return { multivectors: tf.zeros(shapeOf(valueTail)), ...(v.scalars && { scalars: tf.zeros(shapeOf(scalarTail)) }) };
 
-  const pack = (x: Multivectors, count: number, { batch: samples, items }: Items): Features => {
+  const pack = (x: Multivectors, count: number, sets: Items): Features => {
+    const { batch: samples, items } = sets;
     const headsLast = (tensor: tf.Tensor, tail: Shape): tf.Tensor => {
       const full = broadcastTo(tensor, [...batch, ...headAxis(count), items, ...tail]);
       const split = tf.reshape(full, [samples, count, items * tail[0], sizeOf(tail.slice(1))]);
       return tf.reshape(tf.transpose(split, [0, 2, 1, 3]), [samples, items, tail[0] * count, ...tail.slice(1)]);
     };
     const multivectors = headsLast(x.multivectors, x.multivectors.shape.slice(-2));
-    return toFeatures(
-      algebra,
-      { multivectors, scalars: x.scalars && headsLast(x.scalars, x.scalars.shape.slice(-1)) },
-      [samples, items],
-    );
+    const scalars = x.scalars && headsLast(x.scalars, x.scalars.shape.slice(-1));
+    return clearPadding(algebra, toFeatures(algebra, { multivectors, scalars }, [samples, items]), sets);
   };
   const output = attend(algebra, pack(q, heads, queries), pack(k, keyHeads, keys), pack(v, keyHeads, keys), problem);
 

@@ -5,19 +5,13 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import type { Algebra } from '../algebra/algebra.js';
-import { memoize } from '../algebra/memoize.js';
 import { pointBlades } from '../algebra/points.js';
-import { invariantInnerTable, joinTable } from '../algebra/products.js';
-import { checkpoint } from '../kernels/checkpoint.js';
-import { product, setting } from '../kernels/formula/value.js';
-import { chunks } from '../kernels/portable/sets.js';
 import { describeAttention, solveAttention, type Visibility } from './attention-inputs.js';
-import { broadcastTo, checkBroadcast, sizeOf } from './broadcast.js';
+import { broadcastTo, checkBroadcast } from './broadcast.js';
 import { checkTensor } from './checks.js';
 import type { Multivectors } from './features.js';
+import { solveJoinAttention } from './join-attention.js';
 import { parseOptions } from './options.js';
-import { rowFunction } from './row-function.js';
-import { itemsOf } from './sets.js';
 
 const tensor = z.custom<tf.Tensor>((x) => x instanceof tf.Tensor, 'Pass a tensor');
 const visibility = { mask: tensor.optional(), setIds: z.union([tensor, z.tuple([tensor, tensor])]).optional() };
@@ -38,7 +32,7 @@ export function sdpAttention(
   options?: SdpAttentionOptions,
 ): Multivectors {
   const settings = parseOptions('sdpAttention', sdpOptions, options);
-  return tidy(() =>
+  return tf.tidy(() =>
     solveAttention(algebra, { q, k, v }, describeAttention('sdpAttention', algebra, { q, k, v }, settings, false)),
   );
 }
@@ -70,7 +64,7 @@ export function geometricAttention(
 ): Multivectors {
   const who = 'geometricAttention';
   const { weights, normalizerEps, ...settings } = parseOptions(who, geometricOptions, options);
-  return tidy(() => {
+  return tf.tidy(() => {
     const problem = describeAttention(who, algebra, { q, k, v }, settings, true);
     checkProjective(who, algebra);
     const [heads, channels] = [problem.heads, q.multivectors.shape.at(-2) ?? 0];
@@ -85,14 +79,6 @@ export interface PgaAttentionOptions extends Visibility {
   readonly weights?: readonly [alpha: tf.Tensor, beta: tf.Tensor, gamma?: tf.Tensor];
 }
 const pgaOptions = z.strictObject({ ...visibility, weights: z.tuple([tensor, tensor, tensor.optional()]).optional() });
-
-const squaredJoin = memoize((algebra: Algebra) =>
-  rowFunction({ q: algebra.bladeCount, k: algebra.bladeCount, beta: 1 }, (q, k, beta) => {
-    const join = product(joinTable(algebra), q, k);
-    return product(invariantInnerTable(algebra), join, join).mul(beta);
-  }),
-);
-const scaledRoot = rowFunction({ x: 1 }, (x) => x.safeSqrt().mul(setting(0)));
 
 /**
  * Logits (Σ α ⟨q, k⟩ − √(Σ β ‖q ∨ k‖²) + Σ γ q.scalars k.scalars) / √(blades · channels + scalar channels). The root is
@@ -109,86 +95,15 @@ export function pgaAttention(
 ): Multivectors {
   const who = 'pgaAttention';
   const { weights, ...settings } = parseOptions(who, pgaOptions, options);
-  return tidy(() => {
-    const { batch, queries, keys, mask } = describeAttention(who, algebra, { q, k, v }, settings, false);
+  return tf.tidy(() => {
+    const problem = describeAttention(who, algebra, { q, k, v }, settings, false);
     checkProjective(who, algebra);
-    const blades = algebra.bladeCount;
-    const flatten = (x: Multivectors, items: number): tf.Tensor[] =>
-      [x.multivectors, x.scalars ?? tf.zeros([0])].map((part, i) => {
-        const tail = [items, ...part.shape.slice(i - 2)];
-        return tf.reshape(broadcastTo(part, [...batch, ...tail]), [queries.batch, ...tail]);
-      });
-    const [[qMv, qScalars], keyParts, valueParts] = [
-      flatten(q, queries.items),
-      flatten(k, keys.items),
-      flatten(v, keys.items),
-    ];
-    const [channels, scalarChannels] = [qMv.shape[2] ?? 0, qScalars.shape[2] ?? 0];
+    const [channels, scalarChannels] = [q.multivectors.shape.at(-2) ?? 0, q.scalars?.shape.at(-1) ?? 0];
     const [alpha, beta, gamma] = [channels, channels, scalarChannels].map((count, i) =>
       expandWeights(who, weights?.[i], [count], '[channels]'),
     );
-    const scale = 1 / Math.sqrt(blades * channels + scalarChannels);
-    const valueTails = valueParts.map(({ shape }) => shape.slice(2));
-    const widths = valueTails.map(sizeOf);
-
-    // Both results travel as one tensor. Each run of queries is computed again for its gradient.
-    const operands = [qMv, qScalars, ...keyParts, ...valueParts, alpha, beta, gamma, mask ?? tf.zeros([1, 1, 1, 1])];
-    if (queries.ids && keys.ids) operands.push(queries.ids, keys.ids);
-    const parts = chunks(queries.items, queries.batch * keys.items * channels * blades).map(([start, length]) => {
-      const shape = [queries.batch, length, widths[0] + widths[1]];
-      const compute = ([
-        allMv,
-        allScalars,
-        kMv,
-        kScalars,
-        vMv,
-        vScalars,
-        a,
-        b,
-        c,
-        bias,
-        queryIds,
-        keyIds,
-      ]: tf.Tensor[]): tf.Tensor => {
-        const some = (x: tf.Tensor): tf.Tensor => (x.shape[1] === 1 ? x : tf.slice(x, [0, start], [-1, length]));
-        const [squares] = squaredJoin(algebra)(who, [
-          tf.expandDims(some(allMv), 2),
-          tf.expandDims(kMv, 1),
-          tf.expandDims(b, 1),
-        ]);
-        const total = tf.sum(tf.reshape(squares, [queries.batch, length, keys.items, channels]), 3, true);
-        const roots = tf.squeeze(scaledRoot(who, [total], [-scale])[0], [3]);
-        const inputs = {
-          q: { multivectors: tf.mul(some(allMv), tf.expandDims(a, 1)), scalars: tf.mul(some(allScalars), c) },
-          k: { multivectors: kMv, scalars: kScalars },
-          v: { multivectors: vMv, scalars: vScalars },
-        };
-        const { multivectors, scalars = vScalars } = solveAttention(algebra, inputs, {
-          batch: [queries.batch],
-          hasHeads: false,
-          heads: 1,
-          keyHeads: 1,
-          queries: itemsOf(who, [queries.batch, length], queryIds && some(queryIds)),
-          keys: { ...keys, ids: keyIds },
-          mask: tf.expandDims(tf.add(roots, some(tf.squeeze(bias, [1]))), 1),
-          scale,
-        });
-        return tf.concat([tf.reshape(multivectors, [queries.batch, length, widths[0]]), scalars], 2);
-      };
-      return queries.batch * keys.items === 0
-        ? tf.zeros(shape)
-        : checkpoint(operands, { compute, variables: [], shape });
-    });
-    const joined = parts.length > 0 ? tf.concat(parts, 1) : tf.zeros([queries.batch, 0, widths[0] + widths[1]]);
-    const [multivectors, scalars] = tf
-      .split(joined, widths, 2)
-      .map((part, i) => tf.reshape(part, [...batch, queries.items, ...valueTails[i]]));
-    return { multivectors, ...(v.scalars && { scalars }) };
+    return solveJoinAttention(algebra, { q, k, v }, problem, { alpha, beta, gamma });
   });
-}
-
-function tidy(compute: () => Multivectors): Multivectors {
-  return tf.tidy(() => ({ ...compute() }));
 }
 
 function checkProjective(who: string, algebra: Algebra): void {

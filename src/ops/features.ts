@@ -18,10 +18,10 @@ export interface Features extends Channels {
 }
 
 /** Multivectors `[..., channels, blades]`, with scalars `[..., channels]` if there are any. */
-export interface Multivectors {
+export type Multivectors = {
   readonly multivectors: tf.Tensor;
   readonly scalars?: tf.Tensor;
-}
+};
 
 export function fieldsOf(algebra: Algebra, { mv, scalars }: Channels): FieldSize[] {
   return [

@@ -1,3 +1,4 @@
+import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 
 /** Checks options against their schema and fills in the defaults. */
@@ -20,10 +21,20 @@ function describe(schema: z.ZodType, issue: z.core.$ZodIssue): string {
     const unknown = issue.keys.map((key) => `"${[...path, key].join('.')}"`).join(', ');
     return `unknown option ${unknown}. Choose from: ${knownKeys(schema, path).join(', ')}.`;
   }
-  if (path.length === 0) return `the options are not valid. ${issue.message}.`;
+  if (path.length === 0) {
+    return `the options must be an object, not ${show(issue.input)}. Its keys are: ${knownKeys(schema, path).join(', ')}.`;
+  }
   if (issue.input === undefined) return `the option "${path.join('.')}" is required.`;
-  const given = typeof issue.input === 'number' ? issue.input : JSON.stringify(issue.input)?.slice(0, 60);
-  return `the option "${path.join('.')}" cannot be ${given}. ${issue.message}.`;
+  return `the option "${path.join('.')}" cannot be ${show(issue.input)}. ${issue.message}.`;
+}
+
+function show(value: unknown, depth = 0): string {
+  if (value instanceof tf.Tensor) return 'a tensor';
+  if (Array.isArray(value) && depth < 2) return `[${value.map((entry) => show(entry, depth + 1)).join()}]`.slice(0, 60);
+  if (typeof value === 'function') return 'a function';
+  if (typeof value === 'object' && value !== null) return 'an object';
+  if (typeof value === 'bigint') return `${value}n`;
+  return typeof value === 'string' ? JSON.stringify(value) : String(value);
 }
 
 function knownKeys(schema: unknown, path: readonly string[]): string[] {
