@@ -4,6 +4,7 @@ import { PGA, type Algebra } from '../algebra/algebra.js';
 import { formatShape } from '../ops/checks.js';
 import { parseOptions } from '../ops/options.js';
 import { Random } from '../ops/random.js';
+import { checkArguments } from './arguments.js';
 import { restoreAlgebra, STOCK_OPTIONS, type StoredAlgebra } from './layer-options.js';
 import { Scope, type AddWeight } from './scope.js';
 import { assignStateDict } from './state-dict.js';
@@ -57,6 +58,11 @@ export abstract class BaseLayer<Options extends CommonOptions> extends tf.layers
   /** Starts every error message. */
   protected get who(): string {
     return `${kindOf(this.constructor as unknown as { className: string })} "${this.name}"`;
+  }
+
+  override apply(...[inputs, keywords]: Parameters<tf.layers.Layer['apply']>): ReturnType<tf.layers.Layer['apply']> {
+    checkArguments(this.who, [inputs].flat(), keywords ?? {}, this.inboundNodes.length > 0);
+    return super.apply(inputs, keywords);
   }
 
   override build(inputShape: tf.Shape | tf.Shape[]): void {

@@ -10,7 +10,9 @@ import { tileFields, type Features } from '../ops/features.js';
 import { clearPadding, type Items } from '../ops/sets.js';
 
 /** `data` is the mean of the input, which keeps mirror symmetry. `canonical` is 1, which tells left from right. */
-export const joinReferenceOption = z.enum(['data', 'canonical']).optional();
+export const joinReferenceOption = z
+  .enum(['data', 'canonical'], 'Choose "data" or "canonical", or pass a tensor and name it in "inputs"')
+  .optional();
 export type JoinReference = z.output<typeof joinReferenceOption>;
 
 /** The factor of the join for each row, tiled, if the algebra has a join. */
