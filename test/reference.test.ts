@@ -7,7 +7,7 @@ import { adapterFor } from './adapters/index.js';
 import { useTestBackend } from './support/backend.js';
 
 const folder = process.env.REFERENCE_DIR || join(import.meta.dirname, 'reference');
-const backends = process.env.BACKEND ? [process.env.BACKEND] : ['cpu'];
+const backends = process.env.BACKEND ? [process.env.BACKEND] : ['native', 'simd', 'cpu'];
 const files = listCases(folder);
 if (files.length === 0) throw new Error(`There is no .safetensors file below ${folder}. Check REFERENCE_DIR.`);
 

@@ -1,12 +1,12 @@
 import * as tf from '@tensorflow/tfjs';
 import { describe, it } from 'vitest';
 import * as ga from '../../src/index.js';
-import { useTestBackend } from '../support/backend.js';
+import { QUICK_BACKEND, useTestBackend } from '../support/backend.js';
 import { expectClose } from '../support/close.js';
 import { algebras, forAll } from '../support/property.js';
 import type { Sampler } from '../support/random.js';
 
-useTestBackend();
+useTestBackend(QUICK_BACKEND);
 
 function forMultivectors(law: (algebra: ga.Algebra, x: tf.Tensor, y: tf.Tensor, z: tf.Tensor) => void) {
   return forAll(8, algebras(5), (algebra, random) => {

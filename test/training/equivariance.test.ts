@@ -2,12 +2,12 @@ import * as tf from '@tensorflow/tfjs';
 import { describe, expect, it } from 'vitest';
 import * as ga from '../../src/index.js';
 import { checkEquivariance } from '../../src/training/equivariance.js';
-import { useTestBackend } from '../support/backend.js';
+import { QUICK_BACKEND, useTestBackend } from '../support/backend.js';
 import { expectNoLeak } from '../support/leaks.js';
 import { algebras, forAll } from '../support/property.js';
 import { sampler } from '../support/random.js';
 
-useTestBackend();
+useTestBackend(QUICK_BACKEND);
 
 const random = sampler(1);
 const square = (x: tf.Tensor) => ga.geometricProduct(ga.PGA, x, x);
