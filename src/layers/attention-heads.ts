@@ -4,20 +4,35 @@ import { z } from 'zod';
 import { pointBlades } from '../algebra/points.js';
 import { attend } from '../ops/attend.js';
 import type { Channels, Features } from '../ops/features.js';
-import { positiveInteger, probability } from '../ops/options.js';
+import { positiveInteger, probability, type SchemaOf } from '../ops/options.js';
 import type { Items } from '../ops/sets.js';
 import type { Context } from './context.js';
+import type { OutputOptions } from './layer-options.js';
 import { equiLinearWeights, projectAndDrop, type Initialization } from './projection.js';
 import type { Scope } from './scope.js';
 
+export interface HeadOptions {
+  /** The default is 8. */
+  readonly numHeads?: number;
+  /** All heads together have this many times the channels of the input. The default is 2. */
+  readonly increaseHiddenChannels?: number;
+  /** Softens the division of a point by its weight. The default is 0.001. */
+  readonly normalizerEps?: number;
+  /** The probability of grade dropout on the output. By default there is none. */
+  readonly dropoutProb?: number | null;
+}
+
+export interface AttentionOutputOptions extends OutputOptions {
+  /** The initialization of the last linear map, as in `EquiLinear`. */
+  readonly outputInit?: Initialization;
+}
+
 export const headSettings = z.strictObject({
   numHeads: positiveInteger.default(8),
-  /** All heads together have this many times the channels of the input. */
   increaseHiddenChannels: positiveInteger.default(2),
-  /** Softens the division of a point by its weight. */
   normalizerEps: z.number().positive().default(0.001),
   dropoutProb: probability.nullish(),
-});
+} satisfies SchemaOf<HeadOptions>);
 export type HeadSettings = z.output<typeof headSettings>;
 
 export function channelsPerHead(

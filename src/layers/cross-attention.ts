@@ -2,9 +2,16 @@ import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { fromFeatures, type Channels } from '../ops/features.js';
 import { prepareMask } from '../ops/masks.js';
-import { positiveInteger } from '../ops/options.js';
+import { positiveInteger, type SchemaOf } from '../ops/options.js';
 import { clearPadding, itemsOf } from '../ops/sets.js';
-import { channelsPerHead, headSettings, headsModule, times } from './attention-heads.js';
+import {
+  channelsPerHead,
+  headSettings,
+  headsModule,
+  times,
+  type AttentionOutputOptions,
+  type HeadOptions,
+} from './attention-heads.js';
 import { BaseLayer, type Forward, type Named } from './base-layer.js';
 import {
   channelAxesByName,
@@ -17,9 +24,18 @@ import {
   type Pair,
   type PairShape,
 } from './input-shapes.js';
-import { algebraOption, layerOptions, scalarChannels } from './layer-options.js';
+import { algebraOption, layerOptions, scalarChannels, type GeometricLayerOptions } from './layer-options.js';
 import { equiLinearWeights, INITIALIZATION_NAMES, project } from './projection.js';
 import type { Scope } from './scope.js';
+
+type CrossAttentionInput =
+  'multivectorsKv' | 'multivectorsQ' | 'scalarsKv' | 'scalarsQ' | 'mask' | 'setIdsKv' | 'setIdsQ';
+
+export interface CrossAttentionOptions
+  extends GeometricLayerOptions<CrossAttentionInput>, HeadOptions, AttentionOutputOptions {
+  /** Names the tensors that `apply` is given. By default, `multivectorsKv`, `multivectorsQ`, `scalarsKv`, `scalarsQ`. */
+  readonly inputs?: readonly CrossAttentionInput[];
+}
 
 const schema = z.strictObject({
   ...layerOptions(['multivectorsKv', 'multivectorsQ', 'scalarsKv', 'scalarsQ', 'mask', 'setIdsKv', 'setIdsQ']),
@@ -28,8 +44,7 @@ const schema = z.strictObject({
   outMvChannels: positiveInteger,
   outScalarChannels: scalarChannels,
   outputInit: z.enum(INITIALIZATION_NAMES).default('default'),
-});
-export type CrossAttentionOptions = z.input<typeof schema>;
+} satisfies SchemaOf<CrossAttentionOptions>);
 
 const SIDES: Pair[] = [
   ['multivectorsQ', 'scalarsQ'],

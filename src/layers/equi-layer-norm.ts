@@ -1,17 +1,21 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { normalize } from '../ops/norms.js';
+import type { SchemaOf } from '../ops/options.js';
 import type { Module } from './context.js';
-import { algebraOption, layerOptions } from './layer-options.js';
+import { algebraOption, layerOptions, type GeometricLayerOptions } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
+
+export interface EquiLayerNormOptions extends GeometricLayerOptions<'multivectors' | 'scalars'> {
+  /** A floor under the mean squared norm of the multivectors. The default is 0.01. */
+  readonly epsilon?: number;
+}
 
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars']),
   algebra: algebraOption,
-  /** A floor under the mean squared norm of the multivectors. */
   epsilon: z.number().positive().default(0.01),
-});
-export type EquiLayerNormOptions = z.input<typeof schema>;
+} satisfies SchemaOf<EquiLayerNormOptions>);
 
 /** Scales each item's multivectors to a mean squared norm of 1, and standardises its scalars. It has no weights. */
 export class EquiLayerNorm extends MultivectorLayer<z.output<typeof schema>> {

@@ -1,12 +1,28 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import type { Channels } from '../ops/features.js';
-import { positiveInteger } from '../ops/options.js';
+import { positiveInteger, type SchemaOf } from '../ops/options.js';
 import type { Module } from './context.js';
-import { algebraOption, layerOptions, scalarChannels } from './layer-options.js';
+import {
+  algebraOption,
+  layerOptions,
+  scalarChannels,
+  type GeometricLayerOptions,
+  type OutputOptions,
+} from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
-import { equiLinearWeights, INITIALIZATION_NAMES, project } from './projection.js';
+import { equiLinearWeights, INITIALIZATION_NAMES, project, type Initialization } from './projection.js';
 import type { Scope } from './scope.js';
+
+export interface EquiLinearOptions extends GeometricLayerOptions<'multivectors' | 'scalars'>, OutputOptions {
+  /** Whether to add a learned number to the scalars and to the scalar component. The default is true. */
+  readonly bias?: boolean;
+  /**
+   * `small` has a tenth of the weights of `default`. `unitScalar` and `almostUnitScalar` start near the multivector 1,
+   * with a tenth and with half of them.
+   */
+  readonly initialization?: Initialization;
+}
 
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars']),
@@ -15,8 +31,7 @@ const schema = z.strictObject({
   outScalarChannels: scalarChannels,
   bias: z.boolean().default(true),
   initialization: z.enum(INITIALIZATION_NAMES).default('default'),
-});
-export type EquiLinearOptions = z.input<typeof schema>;
+} satisfies SchemaOf<EquiLinearOptions>);
 
 export function equiLinearModule(
   scope: Scope,

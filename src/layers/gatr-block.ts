@@ -2,24 +2,29 @@ import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import type { Channels } from '../ops/features.js';
 import { normalize } from '../ops/norms.js';
-import { probability } from '../ops/options.js';
+import { probability, type SchemaOf } from '../ops/options.js';
 import { times } from './attention-heads.js';
 import type { Module } from './context.js';
-import { mlpModule, mlpSettings } from './geo-mlp.js';
-import { joinReferenceOption } from './join-reference.js';
-import { algebraOption, layerOptions } from './layer-options.js';
+import { mlpModule, mlpSettings, type MlpOptions } from './geo-mlp.js';
+import { joinReferenceOption, type JoinOptions } from './join-reference.js';
+import { algebraOption, layerOptions, type GeometricLayerOptions } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
 import type { Scope } from './scope.js';
-import { attentionSettings, selfAttentionModule } from './self-attention.js';
+import { attentionSettings, selfAttentionModule, type AttentionOptions } from './self-attention.js';
+
+export interface BlockOptions extends JoinOptions {
+  readonly attention?: AttentionOptions;
+  readonly mlp?: MlpOptions;
+  /** The probability of grade dropout in the attention and the MLP, unless they set their own. By default, none. */
+  readonly dropoutProb?: number | null;
+}
 
 export const blockSettings = z.strictObject({
-  algebra: algebraOption,
   attention: attentionSettings.prefault({}),
   mlp: mlpSettings.prefault({}),
-  /** For the attention and the MLP, unless they set their own. */
   dropoutProb: probability.nullish(),
   joinReference: joinReferenceOption,
-});
+} satisfies SchemaOf<BlockOptions>);
 
 export function blockModule(
   scope: Scope,
@@ -43,6 +48,11 @@ export function blockModule(
   };
 }
 
+type GATrBlockInput =
+  'multivectors' | 'scalars' | 'setIds' | 'mask' | 'joinReference' | 'additionalQkMultivectors' | 'additionalQkScalars';
+
+export interface GATrBlockOptions extends GeometricLayerOptions<GATrBlockInput>, BlockOptions {}
+
 const schema = z.strictObject({
   ...layerOptions([
     'multivectors',
@@ -54,8 +64,8 @@ const schema = z.strictObject({
     'additionalQkScalars',
   ]),
   ...blockSettings.shape,
-});
-export type GATrBlockOptions = z.input<typeof schema>;
+  algebra: algebraOption,
+} satisfies SchemaOf<GATrBlockOptions>);
 
 /** Self-attention and an MLP, each after a layer norm and inside a residual connection. It keeps the channels. */
 export class GATrBlock extends MultivectorLayer<z.output<typeof schema>> {

@@ -1,20 +1,27 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import type { Channels } from '../ops/features.js';
-import { activate, ACTIVATIONS } from '../ops/gates.js';
-import { positiveInteger, probability } from '../ops/options.js';
+import { activate, ACTIVATIONS, type Activation } from '../ops/gates.js';
+import { positiveInteger, probability, type SchemaOf } from '../ops/options.js';
 import type { Module } from './context.js';
 import { bilinearModule } from './geometric-bilinear.js';
-import { joinReferenceOption } from './join-reference.js';
-import { algebraOption, layerOptions, scalarChannels } from './layer-options.js';
+import { joinReferenceOption, type JoinOptions } from './join-reference.js';
+import { algebraOption, layerOptions, scalarChannels, type GeometricLayerOptions } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
 import { equiLinearWeights, projectAndDrop } from './projection.js';
 import type { Scope } from './scope.js';
 
+export interface MlpOptions {
+  /** The default is `gelu`. */
+  readonly activation?: Activation;
+  /** The probability of grade dropout after each layer that has weights. By default there is none. */
+  readonly dropoutProb?: number | null;
+}
+
 export const mlpSettings = z.strictObject({
   activation: z.enum(ACTIVATIONS).default('gelu'),
   dropoutProb: probability.nullish(),
-});
+} satisfies SchemaOf<MlpOptions>);
 
 /** @param widths The channels of the input, of each hidden layer and of the output. */
 export function mlpModule(
@@ -34,16 +41,22 @@ export function mlpModule(
     layers.reduce((x, layer, j) => layer(x, context, j === layers.length - 1 ? residual : undefined), input);
 }
 
+export interface GeoMLPOptions
+  extends GeometricLayerOptions<'multivectors' | 'scalars' | 'joinReference'>, MlpOptions, JoinOptions {
+  /** The multivector channels of the input, of each hidden layer and of the output. */
+  readonly mvChannels: readonly number[];
+  /** The scalar channels, likewise. By default there are none. */
+  readonly scalarChannels?: readonly (number | null | undefined)[] | null;
+}
+
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars', 'joinReference']),
   ...mlpSettings.shape,
   algebra: algebraOption,
-  /** The channels of the input, of each hidden layer and of the output. */
   mvChannels: z.array(positiveInteger).min(2),
   scalarChannels: z.array(scalarChannels).nullish(),
   joinReference: joinReferenceOption,
-});
-export type GeoMLPOptions = z.input<typeof schema>;
+} satisfies SchemaOf<GeoMLPOptions>);
 
 /** A bilinear layer, then gated nonlinearities and linear layers in turn. */
 export class GeoMLP extends MultivectorLayer<z.output<typeof schema>> {

@@ -3,10 +3,16 @@ import { z } from 'zod';
 import { pointBlades } from '../algebra/points.js';
 import { multiply, multiplyAndJoin } from '../ops/bilinear.js';
 import type { Channels } from '../ops/features.js';
-import { positiveInteger } from '../ops/options.js';
+import { positiveInteger, type SchemaOf } from '../ops/options.js';
 import type { Module } from './context.js';
-import { joinReferenceOption } from './join-reference.js';
-import { algebraOption, layerOptions, scalarChannels } from './layer-options.js';
+import { joinReferenceOption, type JoinOptions } from './join-reference.js';
+import {
+  algebraOption,
+  layerOptions,
+  scalarChannels,
+  type GeometricLayerOptions,
+  type OutputOptions,
+} from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
 import { equiLinearWeights, project, projectAndDrop } from './projection.js';
 import type { Scope } from './scope.js';
@@ -51,16 +57,20 @@ export function bilinearModule(
   };
 }
 
+export interface GeometricBilinearOptions
+  extends GeometricLayerOptions<'multivectors' | 'scalars' | 'joinReference'>, OutputOptions, JoinOptions {
+  /** The number of products and joins together, which must be even if there are joins. By default, `outMvChannels`. */
+  readonly hiddenMvChannels?: number;
+}
+
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars', 'joinReference']),
   algebra: algebraOption,
   outMvChannels: positiveInteger,
   outScalarChannels: scalarChannels,
-  /** The number of products and joins together. By default, `outMvChannels`. */
   hiddenMvChannels: positiveInteger.optional(),
   joinReference: joinReferenceOption,
-});
-export type GeometricBilinearOptions = z.input<typeof schema>;
+} satisfies SchemaOf<GeometricBilinearOptions>);
 
 /** Geometric products and joins of linear maps of the input, followed by one more linear map. */
 export class GeometricBilinear extends MultivectorLayer<z.output<typeof schema>> {

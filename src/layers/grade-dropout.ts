@@ -1,17 +1,21 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { dropGrades } from '../ops/dropout.js';
-import { probability } from '../ops/options.js';
+import { probability, type SchemaOf } from '../ops/options.js';
 import type { Module } from './context.js';
-import { algebraOption, layerOptions } from './layer-options.js';
+import { algebraOption, layerOptions, type GeometricLayerOptions } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
+
+export interface GradeDropoutOptions extends GeometricLayerOptions<'multivectors' | 'scalars'> {
+  /** The probability of dropping, below 1. The default is 0. */
+  readonly p?: number;
+}
 
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars']),
   algebra: algebraOption,
   p: probability.default(0),
-});
-export type GradeDropoutOptions = z.input<typeof schema>;
+} satisfies SchemaOf<GradeDropoutOptions>);
 
 /** In training, zeroes whole grades of the multivectors, and single scalars, each with probability `p`. */
 export class GradeDropout extends MultivectorLayer<z.output<typeof schema>> {

@@ -9,11 +9,18 @@ import { checkMultivectors } from '../ops/checks.js';
 import { tileFields, type Features } from '../ops/features.js';
 import { clearPadding, type Items } from '../ops/sets.js';
 
-/** `data` is the mean of the input, which keeps mirror symmetry. `canonical` is 1, which tells left from right. */
+export interface JoinOptions {
+  /**
+   * What each join is multiplied by. `data`, the default, is the mean e123 component of the input, which keeps mirror
+   * symmetry. `canonical` is 1, which tells left from right. A tensor of your own goes in `inputs` instead.
+   */
+  readonly joinReference?: 'data' | 'canonical';
+}
+
 export const joinReferenceOption = z
   .enum(['data', 'canonical'], 'Choose "data" or "canonical", or pass a tensor and name it in "inputs"')
   .optional();
-export type JoinReference = z.output<typeof joinReferenceOption>;
+export type JoinReference = JoinOptions['joinReference'];
 
 /** The factor of the join for each row, tiled, if the algebra has a join. */
 export function joinFactor(

@@ -1,6 +1,36 @@
 import { z } from 'zod';
 import { Algebra, PGA } from '../algebra/algebra.js';
 
+/** What all our layers take. `Input` is the names of the tensors that this one can be given. */
+export interface LayerOptions<Input extends string> {
+  /** Names the tensors that `apply` is given, in order. By default, the multivectors if it takes any, then the scalars. */
+  readonly inputs?: readonly Input[];
+  /** Decides the initial weights and the dropout. By default it is drawn anew. */
+  readonly seed?: number;
+  readonly name?: string;
+  /** The default is true. */
+  readonly trainable?: boolean;
+  readonly dtype?: 'float32';
+  /** For the first layer of a `tf.sequential`: the shape of its input, without the batch axis. */
+  readonly inputShape?: readonly (number | null)[];
+  /** The same, with the batch axis. */
+  readonly batchInputShape?: readonly (number | null)[];
+  /** The batch axis that goes with `inputShape`. */
+  readonly batchSize?: number;
+}
+
+export interface GeometricLayerOptions<Input extends string> extends LayerOptions<Input> {
+  /** The default is PGA. */
+  readonly algebra?: Algebra;
+}
+
+export interface OutputOptions {
+  /** The number of multivectors in each item of the output. */
+  readonly outMvChannels: number;
+  /** The number of scalars in each item of the output. With none, as by default, the output is a single tensor. */
+  readonly outScalarChannels?: number | null;
+}
+
 /** The options of every `tf.layers.Layer` that make sense for ours. */
 export const STOCK_OPTIONS = {
   name: z.string().optional(),
@@ -12,25 +42,17 @@ export const STOCK_OPTIONS = {
 };
 
 /** @param names The inputs that the layer can take. */
-export function layerOptions<const Names extends readonly string[]>(names: Names): LayerOptionsShape<Names[number]> {
-  return {
-    ...STOCK_OPTIONS,
-    seed: z.int().optional(),
-    inputs: z
-      .array(z.enum(names))
-      .min(1)
-      .refine((inputs) => new Set(inputs).size === inputs.length, 'Name each input once')
-      .readonly()
-      .optional(),
-  };
+export function layerOptions<const Input extends string>(names: readonly Input[]): LayerOptionsShape<Input> {
+  const inputs = z
+    .array(z.enum(names))
+    .min(1)
+    .refine((inputs) => new Set(inputs).size === inputs.length, 'Name each input once');
+  return { ...STOCK_OPTIONS, seed: z.int().optional(), inputs: inputs.optional() };
 }
 
-type LayerOptionsShape<Name extends string> = typeof STOCK_OPTIONS & {
-  /** Decides the initial weights and the dropout. */
+type LayerOptionsShape<Input> = typeof STOCK_OPTIONS & {
   seed: z.ZodOptional<z.ZodInt>;
-  /** Names the tensors that `apply` is given, in order. */
-  inputs: z.ZodType<readonly Name[] | undefined, readonly Name[] | undefined> &
-    z.ZodOptional<z.ZodType<readonly Name[], readonly Name[]>>;
+  inputs: z.ZodOptional<z.ZodType<readonly Input[], readonly Input[]>>;
 };
 
 export const algebraOption = z

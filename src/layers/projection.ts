@@ -20,8 +20,8 @@ const INITIALIZATIONS = {
   unitScalar: [0.1, 1, 1],
   almostUnitScalar: [0.5, 1, 1],
 };
-export type Initialization = keyof typeof INITIALIZATIONS;
 export const INITIALIZATION_NAMES = ['default', 'small', 'unitScalar', 'almostUnitScalar'] as const;
+export type Initialization = (typeof INITIALIZATION_NAMES)[number];
 
 /** An equivariant linear layer. Scalars mix with each other, and with the scalar component of the multivectors. */
 export function equiLinearWeights(

@@ -1,16 +1,21 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
-import { activate, ACTIVATIONS } from '../ops/gates.js';
+import { activate, ACTIVATIONS, type Activation } from '../ops/gates.js';
+import type { SchemaOf } from '../ops/options.js';
 import type { Module } from './context.js';
-import { algebraOption, layerOptions } from './layer-options.js';
+import { algebraOption, layerOptions, type GeometricLayerOptions } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
+
+export interface ScalarGatedNonlinearityOptions extends GeometricLayerOptions<'multivectors' | 'scalars'> {
+  /** The default is `relu`. */
+  readonly nonlinearity?: Activation;
+}
 
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars']),
   algebra: algebraOption,
   nonlinearity: z.enum(ACTIVATIONS).default('relu'),
-});
-export type ScalarGatedNonlinearityOptions = z.input<typeof schema>;
+} satisfies SchemaOf<ScalarGatedNonlinearityOptions>);
 
 /** Multiplies each multivector by the nonlinearity of its own scalar component, and activates the scalars. */
 export class ScalarGatedNonlinearity extends MultivectorLayer<z.output<typeof schema>> {

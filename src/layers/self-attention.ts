@@ -1,22 +1,37 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import type { Channels } from '../ops/features.js';
-import { positiveInteger } from '../ops/options.js';
+import { positiveInteger, type SchemaOf } from '../ops/options.js';
 import { rotaryFrequencies } from '../ops/rotary.js';
-import { channelsPerHead, headSettings, headsModule, times } from './attention-heads.js';
+import {
+  channelsPerHead,
+  headSettings,
+  headsModule,
+  times,
+  type AttentionOutputOptions,
+  type HeadOptions,
+} from './attention-heads.js';
 import type { Module } from './context.js';
-import { algebraOption, layerOptions, scalarChannels } from './layer-options.js';
+import { algebraOption, layerOptions, scalarChannels, type GeometricLayerOptions } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
 import { equiLinearWeights, INITIALIZATION_NAMES, project, type Initialization, type Linear } from './projection.js';
 import type { Scope } from './scope.js';
 
-export const attentionSettings = headSettings.extend({
-  /** Whether all heads share their keys and values. */
+export interface AttentionOptions extends HeadOptions {
+  /** Whether all heads share their keys and values. The default is true. */
+  readonly multiQuery?: boolean;
+  /** Rotary encoding of each item's position in the sequence. The default is false. */
+  readonly posEncoding?: boolean;
+  /** The base of its frequencies. The default is 4096. */
+  readonly posEncBase?: number;
+}
+
+export const attentionSettings = z.strictObject({
+  ...headSettings.shape,
   multiQuery: z.boolean().default(true),
-  /** Rotary encoding of each item's position in the sequence. */
   posEncoding: z.boolean().default(false),
   posEncBase: z.number().positive().default(4096),
-});
+} satisfies SchemaOf<AttentionOptions>);
 
 export function selfAttentionModule(
   scope: Scope,
@@ -51,6 +66,12 @@ export function selfAttentionModule(
     heads(toQkv(context.additional ? [x, context.additional] : [x]), context.items, context, residual);
 }
 
+type SelfAttentionInput =
+  'multivectors' | 'scalars' | 'setIds' | 'mask' | 'additionalQkMultivectors' | 'additionalQkScalars';
+
+export interface SelfAttentionOptions
+  extends GeometricLayerOptions<SelfAttentionInput>, AttentionOptions, AttentionOutputOptions {}
+
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars', 'setIds', 'mask', 'additionalQkMultivectors', 'additionalQkScalars']),
   ...attentionSettings.shape,
@@ -58,8 +79,7 @@ const schema = z.strictObject({
   outMvChannels: positiveInteger,
   outScalarChannels: scalarChannels,
   outputInit: z.enum(INITIALIZATION_NAMES).default('default'),
-});
-export type SelfAttentionOptions = z.input<typeof schema>;
+} satisfies SchemaOf<SelfAttentionOptions>);
 
 /** Geometric attention among the items of `[..., items, channels, blades]`. */
 export class SelfAttention extends MultivectorLayer<z.output<typeof schema>> {

@@ -8,25 +8,35 @@ import { equiLinearModule } from '../layers/equi-linear.js';
 import { blockModule } from '../layers/gatr-block.js';
 import { channelAxesByName, pairShapes, readPair, requireInput, shapesOf, tilePair } from '../layers/input-shapes.js';
 import { checkOneReference, joinFactor } from '../layers/join-reference.js';
-import { layerOptions } from '../layers/layer-options.js';
+import { algebraOption, layerOptions, type GeometricLayerOptions } from '../layers/layer-options.js';
 import { MAIN } from '../layers/multivector-layer.js';
 import type { Scope } from '../layers/scope.js';
-import { attentionSettings } from '../layers/self-attention.js';
+import { attentionSettings, type AttentionOptions } from '../layers/self-attention.js';
 import { sizeOf } from '../ops/broadcast.js';
 import { fromFeatures, tileFields, type Channels } from '../ops/features.js';
 import { prepareMask } from '../ops/masks.js';
+import type { SchemaOf } from '../ops/options.js';
 import { itemsOf } from '../ops/sets.js';
-import { networkSettings } from './gatr.js';
+import { networkSettings, type NetworkOptions } from './gatr.js';
+
+type AxialGATrInput = 'multivectors' | 'scalars' | 'mask0' | 'mask1' | 'joinReference';
+
+export interface AxialGATrOptions extends GeometricLayerOptions<AxialGATrInput>, NetworkOptions {
+  readonly attention?: Omit<AttentionOptions, 'posEncoding'>;
+  /** The default is 20. */
+  readonly numBlocks?: number;
+  /** Rotary encoding along each of the two item axes. By default, along neither. */
+  readonly posEncodings?: readonly [boolean, boolean];
+}
 
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars', 'mask0', 'mask1', 'joinReference']),
   ...networkSettings.shape,
+  algebra: algebraOption,
   attention: attentionSettings.omit({ posEncoding: true }).prefault({}),
   numBlocks: z.int().nonnegative().default(20),
-  /** Rotary encoding along each of the two item axes. */
   posEncodings: z.tuple([z.boolean(), z.boolean()]).default([false, false]),
-});
-export type AxialGATrOptions = z.input<typeof schema>;
+} satisfies SchemaOf<AxialGATrOptions>);
 
 /** GATr on a grid `[..., items0, items1, channels, blades]`. Blocks attend along `items1` and `items0` in turn. */
 export class AxialGATr extends BaseLayer<z.output<typeof schema>> {

@@ -1,24 +1,30 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { BaseLayer, type Forward, type Named } from '../layers/base-layer.js';
-import { layerOptions } from '../layers/layer-options.js';
+import { layerOptions, type LayerOptions } from '../layers/layer-options.js';
 import { denseModule } from '../layers/projection.js';
 import type { Scope } from '../layers/scope.js';
 import { sizeOf } from '../ops/broadcast.js';
 import { checkTensor, formatShape } from '../ops/checks.js';
 import { fromFeatures, toFeatures } from '../ops/features.js';
 import { activate } from '../ops/gates.js';
-import { positiveInteger } from '../ops/options.js';
+import { positiveInteger, type SchemaOf } from '../ops/options.js';
 import { itemsOf } from '../ops/sets.js';
+
+export interface BaselineMLPOptions extends LayerOptions<'scalars'> {
+  /** The shape of one sample's output. */
+  readonly outShape: readonly number[];
+  /** The width of each hidden layer. */
+  readonly hiddenChannels: number;
+  readonly hiddenLayers: number;
+}
 
 const schema = z.strictObject({
   ...layerOptions(['scalars']),
-  /** The shape of one sample's output. */
   outShape: z.array(positiveInteger),
   hiddenChannels: positiveInteger,
   hiddenLayers: z.int().nonnegative(),
-});
-export type BaselineMLPOptions = z.input<typeof schema>;
+} satisfies SchemaOf<BaselineMLPOptions>);
 
 /** Dense layers with GELU between them, on each flattened sample of `[batch, ...]`. It knows no geometry. */
 export class BaselineMLP extends BaseLayer<z.output<typeof schema>> {

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { stackable, type Module } from '../layers/context.js';
-import { layerOptions } from '../layers/layer-options.js';
+import { layerOptions, type LayerOptions } from '../layers/layer-options.js';
 import { MultivectorLayer } from '../layers/multivector-layer.js';
 import { denseModule, denseWeights, project } from '../layers/projection.js';
 import type { Scope } from '../layers/scope.js';
@@ -9,8 +9,28 @@ import { attend } from '../ops/attend.js';
 import type { Channels } from '../ops/features.js';
 import { activate } from '../ops/gates.js';
 import { normalize } from '../ops/norms.js';
-import { positiveInteger } from '../ops/options.js';
+import { positiveInteger, type SchemaOf } from '../ops/options.js';
 import { rotaryFrequencies } from '../ops/rotary.js';
+
+export interface BaselineTransformerOptions extends LayerOptions<'scalars' | 'mask' | 'setIds'> {
+  readonly outChannels: number;
+  /** The width between the blocks. */
+  readonly hiddenChannels: number;
+  /** The default is 10. */
+  readonly numBlocks?: number;
+  /** The default is 8. */
+  readonly numHeads?: number;
+  /** Whether all heads share their keys and values. The default is false. */
+  readonly multiQuery?: boolean;
+  /** All heads together have this many times the hidden channels. The default is 1. */
+  readonly increaseHiddenChannels?: number;
+  /** Rotary encoding of each item's position in the sequence. The default is false. */
+  readonly posEncoding?: boolean;
+  /** The base of its frequencies. The default is 4096. */
+  readonly posEncodingBase?: number;
+  /** Saves memory in training, by computing each block again in the backward pass. The default is false. */
+  readonly checkpoint?: boolean;
+}
 
 const schema = z.strictObject({
   ...layerOptions(['scalars', 'mask', 'setIds']),
@@ -23,8 +43,7 @@ const schema = z.strictObject({
   posEncoding: z.boolean().default(false),
   posEncodingBase: z.number().positive().default(4096),
   checkpoint: z.boolean().default(false),
-});
-export type BaselineTransformerOptions = z.input<typeof schema>;
+} satisfies SchemaOf<BaselineTransformerOptions>);
 type Settings = z.output<typeof schema>;
 
 /** An ordinary pre-norm transformer on `[..., items, channels]`, to compare GATr with. It knows no geometry. */

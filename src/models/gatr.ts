@@ -3,37 +3,62 @@ import { z } from 'zod';
 import type { Named } from '../layers/base-layer.js';
 import { stackable, type Module } from '../layers/context.js';
 import { equiLinearModule } from '../layers/equi-linear.js';
-import { blockModule, blockSettings } from '../layers/gatr-block.js';
-import { layerOptions, scalarChannels } from '../layers/layer-options.js';
+import { blockModule, blockSettings, type BlockOptions } from '../layers/gatr-block.js';
+import {
+  algebraOption,
+  layerOptions,
+  scalarChannels,
+  type GeometricLayerOptions,
+  type OutputOptions,
+} from '../layers/layer-options.js';
 import { MultivectorLayer } from '../layers/multivector-layer.js';
 import type { Scope } from '../layers/scope.js';
 import { sizeOf } from '../ops/broadcast.js';
 import type { Channels } from '../ops/features.js';
-import { positiveInteger } from '../ops/options.js';
+import { positiveInteger, type SchemaOf } from '../ops/options.js';
 
-export const networkSettings = blockSettings.extend({
+export interface NetworkOptions extends BlockOptions, OutputOptions {
+  /** The number of multivectors in each item between the blocks. */
+  readonly hiddenMvChannels: number;
+  /** The number of scalars there. By default there are none. */
+  readonly hiddenScalarChannels?: number | null;
+  /** Saves memory in training, by computing each block again in the backward pass. The default is false. */
+  readonly checkpoint?: boolean;
+}
+
+export const networkSettings = z.strictObject({
+  ...blockSettings.shape,
   outMvChannels: positiveInteger,
   hiddenMvChannels: positiveInteger,
   outScalarChannels: scalarChannels,
   hiddenScalarChannels: scalarChannels,
-  /** Saves memory in training, by computing each block again in the backward pass. */
   checkpoint: z.boolean().default(false),
-});
+} satisfies SchemaOf<NetworkOptions>);
 
 const channelList = z
   .array(z.int().nonnegative())
   .nullish()
   .transform((list) => list ?? []);
 
+type GATrInput = 'multivectors' | 'scalars' | 'setIds' | 'mask' | 'joinReference';
+
+export interface GATrOptions extends GeometricLayerOptions<GATrInput>, NetworkOptions {
+  /** The default is 10. */
+  readonly numBlocks?: number;
+  /** Multivector channels of the input that the queries and keys of every block see again. By default, none. */
+  readonly reinsertMvChannels?: readonly number[] | null;
+  /** Scalar channels, likewise. */
+  readonly reinsertScalarChannels?: readonly number[] | null;
+}
+
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars', 'setIds', 'mask', 'joinReference']),
   ...networkSettings.shape,
+  algebra: algebraOption,
   numBlocks: z.int().nonnegative().default(10),
-  /** Channels of the input that the queries and keys of every block see again. */
   reinsertMvChannels: channelList,
   reinsertScalarChannels: channelList,
-});
-export type GATrOptions = z.input<typeof schema>;
+} satisfies SchemaOf<GATrOptions>);
 
 /**
  * The Geometric Algebra Transformer (Brehmer et al., 2023), from multivectors `[..., items, channels, blades]` and

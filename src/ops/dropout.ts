@@ -6,7 +6,7 @@ import { formula } from '../kernels/formula/formula.js';
 import { rowwise } from '../kernels/rowwise.js';
 import { checkMultivectors } from './checks.js';
 import { featureOperand, tileFields, toFeatures, toMultivectors, type Features } from './features.js';
-import { parseOptions, probability } from './options.js';
+import { parseOptions, probability, type SchemaOf } from './options.js';
 import { Random } from './random.js';
 
 const dropoutFormula = memoize((algebra: Algebra) => {
@@ -35,8 +35,17 @@ export function dropGrades(algebra: Algebra, x: Features, rows: number, p: numbe
   return { ...x, tensor: rowwise.run([x.tensor, tileFields(factors, rows, fields)], spec)[0] };
 }
 
-const dropoutOptions = z.strictObject({ p: probability, seed: z.int().optional() });
-export type GradeDropoutFunctionOptions = z.input<typeof dropoutOptions>;
+export interface GradeDropoutFunctionOptions {
+  /** The probability of dropping a grade, below 1. */
+  readonly p: number;
+  /** Decides what is dropped. By default it is drawn anew. */
+  readonly seed?: number;
+}
+
+const dropoutOptions = z.strictObject({
+  p: probability,
+  seed: z.int().optional(),
+} satisfies SchemaOf<GradeDropoutFunctionOptions>);
 
 /**
  * Zeroes each grade of each multivector `[..., blades]` as a whole with probability `p`, and divides the others by

@@ -9,7 +9,7 @@ import { rowwise } from '../kernels/rowwise.js';
 import { sizeOf } from './broadcast.js';
 import { checkMultivectors, leadingAxis } from './checks.js';
 import { featureOperand, type Features } from './features.js';
-import { parseOptions } from './options.js';
+import { parseOptions, type SchemaOf } from './options.js';
 import { rowFunction } from './row-function.js';
 
 /** Added to the variance of the scalars. */
@@ -80,14 +80,20 @@ const multivectorNormFormula = memoize((algebra: Algebra) =>
   ]),
 );
 
+export interface EquiLayerNormFunctionOptions {
+  /** The axis to average over, counted among all axes of `x`. The default is −2. */
+  readonly channelDim?: number;
+  /** The default is 1. */
+  readonly gain?: number;
+  /** A floor under the mean, not a term added to it. The default is 0.01. */
+  readonly epsilon?: number;
+}
+
 const layerNormOptions = z.strictObject({
-  /** The axis to average over, counted among all axes of `x`. */
   channelDim: z.int().default(-2),
   gain: z.number().default(1),
-  /** A floor under the mean, not a term added to it. */
   epsilon: z.number().positive().default(0.01),
-});
-export type EquiLayerNormFunctionOptions = z.input<typeof layerNormOptions>;
+} satisfies SchemaOf<EquiLayerNormFunctionOptions>);
 
 /** `gain · x / √max(epsilon, mean of ⟨x, x⟩ over the channels)`. It commutes with every unit versor. */
 export function equiLayerNorm(algebra: Algebra, x: tf.Tensor, options?: EquiLayerNormFunctionOptions): tf.Tensor {

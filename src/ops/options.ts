@@ -1,6 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 
+/** What the shape of a schema must satisfy: one check for each key of `Options`, which admits no more than its type. */
+export type SchemaOf<Options> = { [Key in keyof Required<Options>]: z.ZodType<unknown, Options[Key]> };
+
 /** Checks options against their schema and fills in the defaults. */
 export function parseOptions<Schema extends z.ZodType>(
   who: string,

@@ -2,7 +2,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { formula } from '../kernels/formula/formula.js';
-import { concatenate, type Value } from '../kernels/formula/value.js';
+import { concatenate, constant, type Value } from '../kernels/formula/value.js';
 import { rowwise } from '../kernels/rowwise.js';
 import type { Sequences } from '../kernels/set-sum.js';
 import { withoutTape } from '../kernels/tape.js';
@@ -10,7 +10,7 @@ import { untile } from '../kernels/tiles.js';
 import { sizeOf } from './broadcast.js';
 import { checkTensor, formatShape, leadingAxis } from './checks.js';
 import { tileFields } from './features.js';
-import { parseOptions } from './options.js';
+import { parseOptions, type SchemaOf } from './options.js';
 
 export function rotaryFrequencies(channels: number, base: number): Float32Array {
   return Float32Array.from({ length: channels / 2 }, (_, j) => base ** ((-2 * j) / channels));
@@ -20,6 +20,25 @@ export function rotaryFrequencies(channels: number, base: number): Float32Array 
 export function rotate(pair: Value, turn: Value): Value {
   return concatenate(pair.mul(turn).scale([1, -1]).sum(), pair.mul(turn.pick(1, 0)).sum());
 }
+
+/**
+ * Of up to half a cycle either way, by the series of half the angle. A GPU's own `sin` and `cos` may be off by 5e-4.
+ */
+const cosineAndSine = formula([{ fields: [{ size: 1 }] }], ([cycles]) => {
+  const half = cycles.mul(Math.PI);
+  const square = half.square();
+  const series = (first: number): Value =>
+    [10, 8, 6, 4, 2, 0].reduce(
+      (rest, n) =>
+        rest
+          .mul(square)
+          .mul(-1 / ((first + n + 1) * (first + n + 2)))
+          .add(1),
+      constant(1),
+    );
+  const [cosine, sine] = [series(0), series(1).mul(half)];
+  return [[concatenate(cosine.square().sub(sine.square()), cosine.mul(sine).mul(2))]];
+});
 
 /**
  * The cosine and sine for each frequency and head, tiled.
@@ -35,8 +54,9 @@ export function turns(
   return withoutTape(() =>
     tf.tidy(() => {
       const positions = tf.tensor1d(Float32Array.from({ length: items * repeat }, (_, i) => Math.floor(i / repeat)));
-      const angles = tf.mul(tf.expandDims(positions, 1), frequencies);
-      const pairs = tf.reshape(tf.stack([tf.cos(angles), tf.sin(angles)], 2), [1, angles.size, 1, 2]);
+      const cycles = tf.mul(tf.expandDims(positions, 1), tf.div(frequencies, 2 * Math.PI));
+      const spec = { formula: cosineAndSine, channels: [], rows: cycles.size, shapes: [[1, cycles.size, 1, 2]] };
+      const [pairs] = rowwise.run([tf.sub(cycles, tf.round(cycles))], spec);
       const fields = [{ components: 2, channels: frequencies.size * heads }];
       return tileFields([tf.tile(pairs, [batch, 1, heads, 1])], batch * items * repeat, fields);
     }),
@@ -46,12 +66,17 @@ export function turns(
 const pairs = { fields: [{ size: 2, axis: 0 }] };
 const rotation = formula([pairs, { ...pairs, constant: true }], ([pair], [turn]) => [[rotate(pair, turn)]]);
 
+export interface RotaryEncodingOptions {
+  /** Pair `j` turns by base^(−2j / channels) for each position. The default is 4096. */
+  readonly base?: number;
+  /** The axis along which positions count 0, 1, … The default is −2. */
+  readonly itemDim?: number;
+}
+
 const rotaryOptions = z.strictObject({
   base: z.number().positive().default(4096),
-  /** The axis along which positions count 0, 1, … */
   itemDim: z.int().default(-2),
-});
-export type RotaryEncodingOptions = z.input<typeof rotaryOptions>;
+} satisfies SchemaOf<RotaryEncodingOptions>);
 
 /** Encodes positions in scalars `[..., items, channels]`, so that their dot products depend on differences of position. */
 export function rotaryEncoding(scalars: tf.Tensor, options?: RotaryEncodingOptions): tf.Tensor {

@@ -2,19 +2,31 @@ import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { adamW } from '../kernels/adamw.js';
 import { formatShape } from '../ops/checks.js';
-import { parseOptions, probability } from '../ops/options.js';
+import { parseOptions, probability, type SchemaOf } from '../ops/options.js';
+
+export interface AdamWOptions {
+  /** The default is 0.001. */
+  readonly learningRate?: number;
+  /** The decay of the mean gradient. The default is 0.9. */
+  readonly beta1?: number;
+  /** The decay of the mean squared gradient. The default is 0.999. */
+  readonly beta2?: number;
+  /** Added to the root of that mean. The default is 1e-8. */
+  readonly epsilon?: number;
+  /** Each step multiplies the weights by 1 − learningRate · weightDecay. The default is 0. */
+  readonly weightDecay?: number;
+  /** The gradients are scaled down together, so that their joint L2 norm is at most this. By default, no limit. */
+  readonly clipNorm?: number | null;
+}
 
 const schema = z.strictObject({
   learningRate: z.number().nonnegative().default(0.001),
   beta1: probability.default(0.9),
   beta2: probability.default(0.999),
   epsilon: z.number().positive().default(1e-8),
-  /** Each step multiplies the weights by 1 − learningRate · weightDecay. */
   weightDecay: z.number().nonnegative().default(0),
-  /** The gradients are scaled down together, so that their joint L2 norm is at most this. */
   clipNorm: z.number().positive().nullish(),
-});
-export type AdamWOptions = z.input<typeof schema>;
+} satisfies SchemaOf<AdamWOptions>);
 
 interface NamedTensor {
   name: string;
