@@ -91,10 +91,9 @@ async function importQuietly(name: string): Promise<void> {
   }
 }
 
-/** The packages call these two in every kernel. Node 23 removed the first, and the second is deprecated. */
+/** The packages' kernels call these two. Node 23 removed the first, and the second prints a deprecation warning. */
 function restoreTypeChecks(): void {
   const util = process.getBuiltinModule('node:util') as unknown as Record<string, unknown>;
-  if (Number.parseInt(process.versions.node) < 22) return;
   util.isNullOrUndefined = (value: unknown) => value === null || value === undefined;
   util.isArray = Array.isArray;
 }
