@@ -32,5 +32,6 @@ export function assignStateDict(
       `${who}: the weights do not fit. Use the options that they were trained with.\n${lines.join('\n')}`,
     );
   }
-  for (const key of keys) variables[key].assign(weights[key]);
+  // `weights` may hold these very variables. Assigning one to itself would free its data.
+  tf.tidy(() => keys.map((key) => tf.clone(weights[key])).forEach((value, i) => variables[keys[i]].assign(value)));
 }

@@ -119,6 +119,20 @@ describe('a state dict', () => {
     expectAllClose(run(target, inputs), wanted, 0);
   });
 
+  it("may hold the layer's own variables, in their places or swapped", () => {
+    const layer = new ga.GeometricBilinear({ outMvChannels: 2 });
+    layer.build([1, 16]);
+    const own = layer.stateDict();
+    const swapped = {
+      ...own,
+      'linear_left.weight': own['linear_right.weight'],
+      'linear_right.weight': own['linear_left.weight'],
+    };
+    const wanted = Object.values(swapped).map((x) => tf.tensor(x.arraySync()));
+    layer.loadStateDict(swapped);
+    expectAllClose(Object.values(own), wanted, 0);
+  });
+
   it('that does not fit changes nothing, and the error lists what is wrong', () => {
     const layer = new ga.EquiLinear({ outMvChannels: 2 });
     expect(() => layer.loadStateDict({})).toThrow(/no weights yet.*Apply the layer once/);
