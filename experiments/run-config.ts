@@ -1,13 +1,16 @@
 import { z } from 'zod';
 import { FormatError } from '../src/io/stored-array.js';
 import { messageOf } from './input-error.js';
+import { parseJson } from './json-file.js';
 import { recipeSchema } from './recipe.js';
 import { findTask, TASK_NAMES } from './tasks.js';
 
 export const CONFIG_VERSION = 1;
 
 const configSchema = z.strictObject({
-  version: z.literal(CONFIG_VERSION, `expected ${CONFIG_VERSION}; a higher version needs a newer tfjs-clifford`),
+  version: z
+    .int()
+    .pipe(z.literal(CONFIG_VERSION, `expected ${CONFIG_VERSION}; a higher one needs a newer tfjs-clifford`)),
   task: z.enum(TASK_NAMES),
   model: z.string(),
   preset: z.string(),
@@ -26,7 +29,7 @@ export type RunConfig = z.infer<typeof configSchema>;
 export function decodeConfig(bytes: Uint8Array): RunConfig {
   let json: unknown;
   try {
-    json = JSON.parse(new TextDecoder().decode(bytes));
+    json = parseJson(bytes);
   } catch (error) {
     throw invalid(messageOf(error));
   }
@@ -35,13 +38,16 @@ export function decodeConfig(bytes: Uint8Array): RunConfig {
 }
 
 function check<T>(schema: z.ZodType<T>, value: unknown, within: PropertyKey[]): T {
-  const { data, error } = schema.safeParse(value);
+  const { data, error } = schema.safeParse(value, { reportInput: true });
   if (!error) return data;
-  const [{ path, message }] = error.issues;
+  const [{ path, message, input }] = error.issues;
   const key = [...within, ...path].join('.');
-  throw invalid(key ? `"${key}": ${message}` : message);
+  if (!key) throw invalid(message);
+  if (input === undefined) throw invalid(`"${key}" is missing`);
+  const isPlain = input === null || typeof input !== 'object';
+  throw invalid(`"${key}"${isPlain ? ` is ${JSON.stringify(input)}` : ''}: ${message}`);
 }
 
 function invalid(reason: string): FormatError {
-  return new FormatError(`Not a valid run config: ${reason}. Restore the file that "train" wrote.`);
+  return new FormatError(`Not a valid run config: ${reason}. Correct it, or restore the file that "train" wrote.`);
 }

@@ -2,9 +2,9 @@ import { resolve } from 'node:path';
 import { InputError, messageOf } from '../input-error.js';
 import { RunFolder } from '../run-folder.js';
 import { formatScoreboard, scoreSplits } from '../scoreboard.js';
-import { VALIDATION_SPLIT } from '../task.js';
+import { VALIDATION_SPLIT, type Model, type Task } from '../task.js';
 import { findTask } from '../tasks.js';
-import { restoreSnapshot } from '../weights.js';
+import { restoreSnapshot, type Snapshot } from '../weights.js';
 import { startBackend, type BackendFlags } from './backend.js';
 import type { Outcome } from './outcome.js';
 
@@ -21,14 +21,8 @@ export async function evaluateCommand(path: string, flags: EvaluateFlags): Promi
   const splits = await task.load(data, [], [VALIDATION_SPLIT, ...task.testSplits]);
   const backend = await startBackend(flags);
 
-  const model = task.createModel(config.settings, config.seed);
+  const model = restoreModel(task, run, snapshot);
   try {
-    try {
-      restoreSnapshot(model.net, snapshot);
-    } catch (error) {
-      const remedy = 'Use the config and the weights of one run.';
-      throw new InputError(`${run.weightsPath} does not fit the model in the config. ${remedy}\n${messageOf(error)}`);
-    }
     const board = await scoreSplits(task, model, splits);
     const source = `${config.synthetic && flags.data === undefined ? 'the synthetic data in ' : ''}${data}`;
     return {
@@ -37,5 +31,19 @@ export async function evaluateCommand(path: string, flags: EvaluateFlags): Promi
     };
   } finally {
     model.net.dispose();
+  }
+}
+
+/** The config may have been edited, so a model that cannot be made from it is a fault of the input. */
+function restoreModel(task: Task, { config, weightsPath }: RunFolder, snapshot: Snapshot): Model {
+  let model: Model | undefined;
+  try {
+    model = task.createModel(config.settings, config.seed);
+    restoreSnapshot(model.net, snapshot);
+    return model;
+  } catch (error) {
+    model?.net.dispose();
+    const remedy = 'Use the config and the weights of one run.';
+    throw new InputError(`${weightsPath} does not fit the model in the config. ${remedy}\n${messageOf(error)}`);
   }
 }

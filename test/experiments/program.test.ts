@@ -143,14 +143,16 @@ describe('evaluate', () => {
     expect(Object.keys(JSON.parse(stdout).metrics)).toEqual(['val', 'e3_generalization', 'object_generalization']);
   });
 
+  const tooManyHeads = JSON.stringify({ kind: 'transformer', hiddenChannels: 8, numBlocks: 1, numHeads: 9 });
   const replace = (from: string | RegExp, to: string) => (bytes: Buffer) =>
     Buffer.from(bytes.toString('latin1').replace(from, to), 'latin1');
   it.each([
     ['config.json', () => undefined, /config\.json: no such file or directory. Name a folder that "train" wrote/],
     ['config.json', (bytes: Buffer) => bytes.subarray(0, 50), /config\.json: Not a valid run config/],
     ['config.json', replace('"version": 1', '"version": 2'), /"version".*newer tfjs-clifford/],
-    ['config.json', replace('"numHeads"', '"heads"'), /"settings\.attention/],
+    ['config.json', replace('"numHeads"', '"heads"'), /"settings\.attention\.numHeads" is missing/],
     ['config.json', replace(/"numBlocks": \d+/, '"numBlocks": 1'), /does not fit the model.*blocks\.1\./s],
+    ['config.json', replace(/"settings": .*"recipe"/s, `"settings": ${tooManyHeads}, "recipe"`), /too few for 9 heads/],
     ['weights.safetensors', () => undefined, /weights\.safetensors: no such file/],
     ['weights.safetensors', (bytes: Buffer) => bytes.subarray(0, -4), /weights\.safetensors: Not a whole/],
     ['weights.safetensors', (bytes: Buffer) => bytes.with(-2, (bytes.at(-2) ?? 0) ^ 1), /weights are damaged/],
