@@ -39,22 +39,30 @@ export const published: Preset<Settings> = {
   },
 };
 
+/** A tenfold rate with a warm-up leaves the early plateau sooner, and the cosine settles within a short run. */
 const QUICK_RECIPE: Recipe = {
   ...PUBLISHED_RECIPE,
-  steps: 3000,
+  steps: 6000,
   learningRate: 3e-3,
   schedule: { kind: 'cosine', decay: 0.01, warmup: 0.05 },
-  validateEvery: 500,
+};
+
+const QUICK_GATR: Settings = {
+  ...PUBLISHED_GATR,
+  hiddenMvChannels: 8,
+  hiddenScalarChannels: 32,
+  numBlocks: 4,
+  attention: { numHeads: 4, multiQuery: true },
 };
 
 export const quick: Preset<Settings> = {
-  samples: 1000,
+  samples: 10_000,
   models: {
-    gatr: { settings: { ...PUBLISHED_GATR, hiddenScalarChannels: 32, numBlocks: 4 }, recipe: QUICK_RECIPE },
+    gatr: { settings: QUICK_GATR, recipe: QUICK_RECIPE },
     transformer: {
       settings: { kind: 'transformer', hiddenChannels: 128, numBlocks: 4, numHeads: 8 },
       recipe: QUICK_RECIPE,
     },
-    mlp: { settings: PUBLISHED_MLP, recipe: QUICK_RECIPE },
+    mlp: { settings: PUBLISHED_MLP, recipe: { ...QUICK_RECIPE, steps: 20_000 } },
   },
 };
