@@ -1,17 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import * as ga from '../../src/index.js';
-
-/** Runs a program in a process of its own, which must end by itself. */
-function runProgram(body: string, env: Record<string, string> = {}) {
-  const entry = JSON.stringify(new URL('../../src/index.ts', import.meta.url).href);
-  const program = `import * as tf from '@tensorflow/tfjs'; import * as ga from ${entry}; ${body}`;
-  return promisify(execFile)(process.execPath, ['--import', 'tsx', '--input-type=module', '-e', program], {
-    env: { ...process.env, ...env },
-  });
-}
+import { runProgram } from '../support/program.js';
 
 const SUM = 'tf.sum(tf.add(tf.ones([400, 400]), 1)).arraySync()';
 

@@ -2,6 +2,7 @@ import * as tf from '@tensorflow/tfjs';
 import { expect } from 'vitest';
 import { useBackend } from '../../src/index.js';
 import { registerCpuBackend } from '../../src/kernels/cpu/register.js';
+import { Gpu } from '../../src/kernels/webgpu/gpu.js';
 import { expectClose } from '../support/close.js';
 import { checkedDevice } from './checked-device.js';
 
@@ -20,15 +21,22 @@ export function heapBytes(): number {
     .bytesInUse;
 }
 
+function bytesInUse(backend: string) {
+  if (backend === 'webgpu') return Gpu.of(tf.backend() as never).slabs.bytesInUse;
+  return backend.startsWith('checked') && heapBytes();
+}
+
 /** `compute` makes its own inputs, and must give the same tensors on each of `backends` as on stock `cpu`. */
 export async function expectSameAsStock(compute: () => tf.Tensor | tf.Tensor[], backends = TUNED, tolerance = 2e-5) {
   const run = async (backend: string) => {
     await useBackend(backend, { threads: 3 });
-    const [tensors, bytes] = [tf.memory().numTensors, backend.startsWith('checked') && heapBytes()];
+    const [tensors, bytes] = [tf.memory().numTensors, bytesInUse(backend)];
     const results = tf.tidy(() => [compute()].flat());
-    const copies = results.map((result) => ({ values: Array.from(result.dataSync()), shape: result.shape }));
+    const copies = await Promise.all(
+      results.map(async (result) => ({ values: Array.from(await result.data()), shape: result.shape })),
+    );
     tf.dispose(results);
-    expect([tf.memory().numTensors, backend.startsWith('checked') && heapBytes()]).toEqual([tensors, bytes]);
+    expect([tf.memory().numTensors, bytesInUse(backend)]).toEqual([tensors, bytes]);
     return copies;
   };
   const wanted = await run('cpu');

@@ -159,6 +159,13 @@ describe.each(['native', 'simd'])('on %s', (backend) => {
     expect(results[1]).toEqual(results[0]);
   });
 
+  it('integers stay exact when a kernel has read them as floats', async () => {
+    await useBackend(backend);
+    const integers = tf.tensor1d([2 ** 24 + 1], 'int32');
+    tf.add(tf.cast(integers, 'float32'), 1);
+    expect(integers.dataSync()).toEqual(Int32Array.of(2 ** 24 + 1));
+  });
+
   it('what a program has read stays as it was when the memory is used again', async () => {
     await useBackend(backend);
     const x = tf.add(tf.zeros([4, 4]), 7);

@@ -54,13 +54,14 @@ export function createBackend(device: Device): CpuBackend {
 
     block({ dataId }: tf.TensorInfo): Block {
       const stored = this.data.get(dataId);
-      if (!stored.block) {
-        const values = stored.host as Float32Array;
-        stored.block = device.heap.allocate(4 * values.length);
-        floats(stored.block).set(values);
-        stored.host = undefined;
-      }
-      return stored.block;
+      if (stored.block) return stored.block;
+      const values = stored.host as Float32Array;
+      // `tf.cast` to float32 only relabels integers and booleans, and the tensor that it came from still needs them.
+      const isRelabelled = stored.dtype !== 'float32';
+      const block = isRelabelled ? this.runner.temporary(values.length) : device.heap.allocate(4 * values.length);
+      floats(block).set(values);
+      if (!isRelabelled) [stored.block, stored.host] = [block, undefined];
+      return block;
     }
 
     address(tensor: tf.TensorInfo): number {

@@ -10,6 +10,7 @@ import { Gpu } from './gpu.js';
 import type { StockGpuBackend } from './stock.js';
 import { adamWOnGpu } from './tuned/adamw.js';
 import { attentionGradientOnGpu, attentionOnGpu } from './tuned/attention.js';
+import { withFloatStorage } from './tuned/floats.js';
 import { linearOnGpu } from './tuned/linear.js';
 import { rowwiseOnGpu } from './tuned/rowwise.js';
 import { setSumOnGpu } from './tuned/set-sum.js';
@@ -19,13 +20,20 @@ import { weightGradientOnGpu } from './tuned/weight-gradient.js';
 export function registerGpuKernels(name: string): void {
   const register = <Spec>(
     operation: Operation<Spec>,
-    run: (gpu: Gpu, inputs: tf.Tensor[], spec: Spec, shapes: Shape[]) => tf.TensorInfo[],
+    run: (gpu: Gpu, inputs: tf.TensorInfo[], spec: Spec, shapes: Shape[]) => tf.TensorInfo[],
   ): void => {
     // A program that had started the stock back end by itself has the portable kernels there.
     if (tf.getKernel(operation.definition.name, name)) tf.unregisterKernel(operation.definition.name, name);
     operation.registerKernel<StockGpuBackend>(name, (backend, inputs, spec, shapes) => {
       const gpu = Gpu.of(backend);
-      return gpu.operate(() => run(gpu, inputs, spec, shapes));
+      return gpu.operate(() =>
+        run(
+          gpu,
+          inputs.map((input) => withFloatStorage(gpu, input)),
+          spec,
+          shapes,
+        ),
+      );
     });
   };
   register(tile, tileOnGpu);

@@ -6,6 +6,7 @@ export interface TensorRecord {
   resource?: GPUBuffer | null;
   external?: boolean;
   readonly shape: number[];
+  readonly dtype: tf.DataType;
 }
 
 export interface StockGpuBackend extends tf.KernelBackend {

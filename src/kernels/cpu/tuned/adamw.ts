@@ -105,7 +105,8 @@ export function adamWOnCpu(backend: CpuBackend, [count, ...tensors]: tf.Tensor[]
 function ownCopy(backend: CpuBackend, tensor: tf.Tensor): tf.TensorInfo {
   const { dataId, shape, dtype } = tensor;
   const source = backend.block(tensor);
-  if (backend.refCount(dataId) === 1) {
+  // Relabelled integers get a new block each time, and are copied too.
+  if (backend.refCount(dataId) === 1 && source === backend.block(tensor)) {
     backend.incRef(dataId);
     return { dataId, shape, dtype };
   }

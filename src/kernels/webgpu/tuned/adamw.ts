@@ -76,16 +76,16 @@ const update = new Shader({
   }`,
 });
 
-export function adamWOnGpu(gpu: Gpu, [count, ...tensors]: tf.Tensor[], spec: AdamWSpec): tf.TensorInfo[] {
+export function adamWOnGpu(gpu: Gpu, [count, ...tensors]: tf.TensorInfo[], spec: AdamWSpec): tf.TensorInfo[] {
   const { learningRate, beta1, beta2, epsilon, weightDecay, clipNorm } = spec;
   const batches = inBatches(tensors, gpu.limits.bindingBytes).map((groups) => ({
     groups,
     gradients: gpu.bind(groups.map(([gradient]) => gradient)),
   }));
-  const piecesOf = (groups: tf.Tensor[][], starts: (group: number) => number[]): number[] =>
-    groups.flatMap(([{ size }], group) =>
-      Array.from({ length: Math.ceil(size / PIECE) }, (_, n) => [
-        Math.min(PIECE, size - n * PIECE),
+  const piecesOf = (groups: tf.TensorInfo[][], starts: (group: number) => number[]): number[] =>
+    groups.flatMap(([{ shape }], group) =>
+      Array.from({ length: Math.ceil(bytesOf(shape) / 4 / PIECE) }, (_, n) => [
+        Math.min(PIECE, bytesOf(shape) / 4 - n * PIECE),
         ...starts(group).map((start) => start + n * PIECE),
       ]).flat(),
     );
@@ -127,8 +127,8 @@ export function adamWOnGpu(gpu: Gpu, [count, ...tensors]: tf.Tensor[], spec: Ada
 }
 
 /** Groups of a gradient, a value and two moments, in as few batches as can be bound. */
-function inBatches(tensors: readonly tf.Tensor[], limit: number): tf.Tensor[][][] {
-  const batches: tf.Tensor[][][] = [];
+function inBatches(tensors: readonly tf.TensorInfo[], limit: number): tf.TensorInfo[][][] {
+  const batches: tf.TensorInfo[][][] = [];
   for (let i = 0, room = 0; i < tensors.length; i += 4) {
     const bytes = 3 * padded(bytesOf(tensors[i].shape));
     if (bytes > room || i === 0) room = limit;

@@ -16,7 +16,6 @@ import {
   share,
   Sums,
   THREADS,
-  type Variant,
 } from './attention-tiles.js';
 
 type AttentionShader = Shader<typeof ATTENTION_ARGS>;
@@ -48,7 +47,7 @@ const OWNS_QUERIES = `let head = job / slices % heads;
   let block = job / slices / heads;`;
 
 /** It writes the output, and the statistics: the largest logit and 1/Σexp. */
-export const forwardShader = shaders('attention', [], (variant: Variant, rounds: number) => {
+export const forwardShader = shaders('attention', [], (rounds: number) => {
   const sums = new Sums('sums', rounds, 'valueDepth');
   const step = `${acrossTeams('largest', 'max(max(max(logits[0], logits[1]), max(logits[2], logits[3])), shift)', (a, b) => `max(${a}, ${b})`)}
     let rescale = weigh(shift, largest);
@@ -62,7 +61,7 @@ export const forwardShader = shaders('attention', [], (variant: Variant, rounds:
   var shift = vec4f(LOWEST);
   var own = vec4f();
   ${sums.declare()}
-  ${forEachBlock(true, variant, step)}
+  ${forEachBlock(true, step)}
   ${acrossTeams('total', 'own')}
   let inverse = select(1.0 / max(total, vec4f(0.5)), vec4f(), total == vec4f());
   ${sums.scale('inverse')}
@@ -74,34 +73,30 @@ export const forwardShader = shaders('attention', [], (variant: Variant, rounds:
  * It also reads the cotangent, and the output with its statistics. It writes the queries' gradient, and three notes for
  * each query: the statistics, and the cotangent's dot product with the output.
  */
-export const queryGradientShader = shaders(
-  'attention gradient of queries',
-  ['vec4f', 'vec4f'],
-  (variant: Variant, rounds: number) => {
-    const sums = new Sums('sums', rounds, 'depth');
-    const cotangent = from('in4', inOutput('block'));
-    const step = `${dots('slopes', 'valueDepth', cotangent, from('in2', inKeys('other', 'valueDepth')))}
+export const queryGradientShader = shaders('attention gradient of queries', ['vec4f', 'vec4f'], (rounds: number) => {
+  const sums = new Sums('sums', rounds, 'depth');
+  const cotangent = from('in4', inOutput('block'));
+  const step = `${dots('slopes', 'valueDepth', cotangent, from('in2', inKeys('other', 'valueDepth')))}
     ${unrolled(4, (j) => `slopes[${j}] = weigh(logits[${j}], notes[0]) * notes[1] * (slopes[${j}] - notes[2]);`)}
     ${share('slopes')}
     ${sums.add(from('in1', inKeys('other', 'depth')))}`;
-    return `${OWNS_QUERIES}
+  return `${OWNS_QUERIES}
   var own = vec4f();
   for (var n = team; n < valueDepth; n += ${Math.sqrt(THREADS)}u) { own += ${cotangent('n')} * in5[${start(2)} + ${inOutput('block')('n')}]; }
   ${acrossTeams('mean', 'own')}
   let notes = mat3x4f(${unrolled(2, (i) => `in5[${start(3)} + ${inQueries('block', '2u')(`${i}u`)}],`)} mean);
   if (team < 3u && slice == 0u) { out[${start(1)} + ${inQueries('block', '3u')('team')}] = notes[team]; }
   ${sums.declare()}
-  ${forEachBlock(true, variant, step)}
+  ${forEachBlock(true, step)}
   ${sums.scale('scale')}
   ${sums.store(start(0), inQueries('block', 'depth'))}`;
-  },
-);
+});
 
 /** It also reads the cotangent and the notes, and writes the gradients of the keys and the values. */
 export const keyGradientShader = shaders(
   'attention gradient of keys',
   ['vec4f', 'vec4f'],
-  (variant: Variant, keyRounds: number, valueRounds: number) => {
+  (keyRounds: number, valueRounds: number) => {
     const [dk, dv] = [new Sums('dk', keyRounds, 'depth'), new Sums('dv', valueRounds, 'valueDepth')];
     const cotangent = from('in4', inOutput('other'));
     const step = `${dots('slopes', 'valueDepth', from('in2', inKeys('block', 'valueDepth')), cotangent)}
@@ -117,7 +112,7 @@ export const keyGradientShader = shaders(
   ${dk.declare()}
   ${dv.declare()}
   for (var head = keyHead; head < heads; head += keyHeads) {
-    ${forEachBlock(false, variant, step)}
+    ${forEachBlock(false, step)}
   }
   ${dk.scale('scale')}
   ${dk.store(start(0), inKeys('block', 'depth'))}

@@ -17,6 +17,8 @@ export const ATTENTION_ARGS = {
   depth: 'u32',
   valueDepth: 'u32',
   scale: 'f32',
+  hasSets: 'u32',
+  hasMask: 'u32',
   /** Workgroups that own the same rows, and each a part of the features of the result. */
   slices: 'u32',
   /** Where the queries' ids, the keys' ids and the mask start, then the mask's four strides. */
@@ -143,16 +145,11 @@ export function roundsFor(depth: number): { rounds: number; slices: number } {
   return { rounds: Math.max(1, Math.ceil(depth / (slices * WIDTH))), slices };
 }
 
-export interface Variant {
-  readonly hasSets: boolean;
-  readonly hasMask: boolean;
-}
-
 /**
  * A loop over the blocks `other` that share a sample with `block`. In its body, `logits` holds the thread's pairs, with
- * `LOWEST` where attention is not allowed. Blocks that share no set are skipped.
+ * `LOWEST` where attention is not allowed. Blocks without any allowed pair are skipped.
  */
-export function forEachBlock(ownsQueries: boolean, { hasSets, hasMask }: Variant, body: string): string {
+export function forEachBlock(ownsQueries: boolean, body: string): string {
   const [items, otherItems] = ownsQueries ? ['queries', 'keys'] : ['keys', 'queries'];
   const [query, key] = ownsQueries ? ['rows[i]', 'row'] : ['row', 'rows[i]'];
   const [q, k] = ownsQueries ? ['block', 'other'] : ['other', 'block'];
@@ -168,22 +165,21 @@ export function forEachBlock(ownsQueries: boolean, { hasSets, hasMask }: Variant
   let endSample = min((block * WIDTH + WIDTH - 1u) / ${items} + 1u, batch);
   for (var other = block * WIDTH / ${items} * ${otherItems} / WIDTH; other * WIDTH < endSample * ${otherItems}; other++) {
     var bias = mat4x4f();
-    ${hasSets ? 'if (thread == 0u) { meets = 0u; }\n    workgroupBarrier();' : ''}
+    if (thread == 0u) { meets = 0u; }
+    workgroupBarrier();
     for (var j = 0u; j < 4u; j++) {
       let row = other * WIDTH + team * 4u + j;
       let sample = row / ${otherItems};
       for (var i = 0u; i < 4u; i++) {
         var isAllowed = sample < batch && sample == samples[i];
         var entry = 0.0;
-        if (isAllowed) {
-          ${hasSets ? sets : ''}
-          ${hasMask ? mask : ''}
-        }
+        if (isAllowed && hasSets == 1u) { ${sets} }
+        if (isAllowed && hasMask == 1u) { ${mask} }
         bias[j][i] = select(LOWEST, entry, isAllowed);
-        ${hasSets ? 'if (isAllowed) { meets = 1u; }' : ''}
+        if (bias[j][i] > LOWEST) { meets = 1u; }
       }
     }
-    ${hasSets ? 'if (workgroupUniformLoad(&meets) == 0u) { continue; }' : ''}
+    if (workgroupUniformLoad(&meets) == 0u) { continue; }
     ${dots('logits', 'depth', own, other)}
     ${unrolled(4, (j) => `logits[${j}] = select(logits[${j}] * scale + bias[${j}], vec4f(LOWEST), bias[${j}] <= vec4f(LOWEST));`)}
     ${body}

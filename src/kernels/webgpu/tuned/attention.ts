@@ -12,12 +12,11 @@ import type { Binding, Gpu } from '../gpu.js';
 import { WIDTH, type ArgumentValues } from '../shader.js';
 import { inPieces } from '../split.js';
 import { forwardShader, keyGradientShader, queryGradientShader } from './attention-shaders.js';
-import { roundsFor, type ATTENTION_ARGS, type Variant } from './attention-tiles.js';
+import { roundsFor, type ATTENTION_ARGS } from './attention-tiles.js';
 
 interface Problem {
   readonly operands: AttentionOperands<tf.TensorInfo>;
   readonly shapes: readonly Shape[];
-  readonly variant: Variant;
   readonly inputs: Binding[];
   readonly args: Omit<ArgumentValues<typeof ATTENTION_ARGS>, 'slices' | 'starts'>;
 }
@@ -25,7 +24,7 @@ interface Problem {
 /** @param outputItems The items of a sample in each output. */
 function bySamples(
   gpu: Gpu,
-  tensors: tf.Tensor[],
+  tensors: tf.TensorInfo[],
   spec: AttentionSpec,
   shapes: Shape[],
   outputItems: number[],
@@ -54,28 +53,30 @@ function bySamples(
       const inputs = [[q], [k], [v], [queryIds, keyIds, operands.mask]].map((group) => gpu.bind(group));
       const args = {
         ...spec,
+        hasSets: Number(hasSets),
+        hasMask: Number(hasMask),
         batch: Math.min(count * WIDTH, spec.batch - first * WIDTH),
         depth: q.shape[1] / heads,
         valueDepth: featureCount(spec.values),
         visibility: [...inputs[3].starts, ...maskStrides(operands.mask)],
         outputPlaces: outputPlaces(spec),
       };
-      return solve({ operands, shapes: sizes, variant: { hasSets, hasMask }, inputs, args });
+      return solve({ operands, shapes: sizes, inputs, args });
     },
   );
 }
 
 export function attentionOnGpu(
   gpu: Gpu,
-  tensors: tf.Tensor[],
+  tensors: tf.TensorInfo[],
   spec: AttentionSpec,
   allShapes: Shape[],
 ): tf.TensorInfo[] {
-  return bySamples(gpu, tensors, spec, allShapes, [spec.queries, spec.queries], ({ shapes, variant, inputs, args }) => {
+  return bySamples(gpu, tensors, spec, allShapes, [spec.queries, spec.queries], ({ shapes, inputs, args }) => {
     const outputs = gpu.allocate(shapes);
     const [output, { rounds, slices }] = [gpu.bind(outputs), roundsFor(args.valueDepth)];
     gpu.dispatch(
-      forwardShader(variant, rounds),
+      forwardShader(rounds),
       inputs,
       output,
       { ...args, slices, starts: output.starts },
@@ -87,7 +88,7 @@ export function attentionOnGpu(
 
 export function attentionGradientOnGpu(
   gpu: Gpu,
-  tensors: tf.Tensor[],
+  tensors: tf.TensorInfo[],
   spec: AttentionSpec,
   allShapes: Shape[],
 ): tf.TensorInfo[] {
@@ -97,7 +98,7 @@ export function attentionGradientOnGpu(
     spec,
     allShapes,
     [spec.queries, spec.keys, spec.keys],
-    ({ operands, shapes, variant, inputs, args }) => {
+    ({ operands, shapes, inputs, args }) => {
       const [cotangent, forward] = [gpu.bind(operands.rest.slice(0, 1)), gpu.bind(operands.rest.slice(1))];
       const [[queryBlocks], [keyBlocks]] = shapes;
       const [byKey, byValue] = [args.depth, args.valueDepth].map(roundsFor);
@@ -106,7 +107,7 @@ export function attentionGradientOnGpu(
       const first = gpu.bind([dq, notes]);
       const queryArgs = { ...args, slices: byKey.slices, starts: [...first.starts, ...forward.starts] };
       gpu.dispatch(
-        queryGradientShader(variant, byKey.rounds),
+        queryGradientShader(byKey.rounds),
         [...inputs, cotangent, forward],
         first,
         queryArgs,
@@ -115,7 +116,7 @@ export function attentionGradientOnGpu(
 
       const gradients = gpu.allocate(shapes.slice(1));
       const [second, slices] = [gpu.bind(gradients), Math.max(byKey.slices, byValue.slices)];
-      const shader = keyGradientShader(variant, byKey.rounds, byValue.rounds);
+      const shader = keyGradientShader(byKey.rounds, byValue.rounds);
       gpu.dispatch(
         shader,
         [...inputs, cotangent, gpu.bind([notes])],

@@ -110,7 +110,7 @@ const schedule = memoize((plan: LinearPlan) => {
   return { pieceCount: pieces.length, pieces: packRows(PIECE, pieces), terms: packRows(TERM, terms) };
 });
 
-export function linearOnGpu(gpu: Gpu, operands: tf.Tensor[], plan: LinearPlan, shapes: Shape[]): tf.TensorInfo[] {
+export function linearOnGpu(gpu: Gpu, operands: tf.TensorInfo[], plan: LinearPlan, shapes: Shape[]): tf.TensorInfo[] {
   const [firstWeight, endWeight] = [plan.inputs.length, plan.inputs.length + plan.weights.length];
   const perUnit = [...operands, ...shapes].map((_, i) => (i >= firstWeight && i < endWeight ? 0 : 1));
   return inPieces(gpu, operands, shapes, { units: operands[0].shape[0], perUnit }, (tensors, sizes, _, blocks) => {

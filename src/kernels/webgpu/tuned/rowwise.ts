@@ -26,7 +26,7 @@ const termTable = memoize((formula: Formula) =>
   ),
 );
 
-export function rowwiseOnGpu(gpu: Gpu, inputs: tf.Tensor[], spec: RowwiseSpec, shapes: Shape[]): tf.TensorInfo[] {
+export function rowwiseOnGpu(gpu: Gpu, inputs: tf.TensorInfo[], spec: RowwiseSpec, shapes: Shape[]): tf.TensorInfo[] {
   const { formula, channels, settings = [] } = spec;
   const isTiled = spec.rows === undefined;
   const allRows = spec.rows ?? inputs[0].shape[0] * WIDTH;

@@ -54,7 +54,12 @@ const [wholeSample, byId] = [false, true].map(
     }),
 );
 
-export function setSumOnGpu(gpu: Gpu, inputs: tf.Tensor[], { from, to }: SetSumSpec, shapes: Shape[]): tf.TensorInfo[] {
+export function setSumOnGpu(
+  gpu: Gpu,
+  inputs: tf.TensorInfo[],
+  { from, to }: SetSumSpec,
+  shapes: Shape[],
+): tf.TensorInfo[] {
   // `WIDTH` samples fill a whole number of blocks.
   const perUnit = [from.items, ...inputs.slice(1).map(() => WIDTH), to.items];
   return inPieces(

@@ -85,10 +85,10 @@ function convert(
   return results.map((result, i) => viewAs(result, shapes[i]));
 }
 
-export function tileOnGpu(gpu: Gpu, inputs: tf.Tensor[], spec: TileSpec, shapes: Shape[]): tf.TensorInfo[] {
+export function tileOnGpu(gpu: Gpu, inputs: tf.TensorInfo[], spec: TileSpec, shapes: Shape[]): tf.TensorInfo[] {
   return convert(gpu, true, inputs, spec, shapes);
 }
 
-export function untileOnGpu(gpu: Gpu, inputs: tf.Tensor[], spec: TileSpec, shapes: Shape[]): tf.TensorInfo[] {
+export function untileOnGpu(gpu: Gpu, inputs: tf.TensorInfo[], spec: TileSpec, shapes: Shape[]): tf.TensorInfo[] {
   return convert(gpu, false, inputs, spec, shapes);
 }

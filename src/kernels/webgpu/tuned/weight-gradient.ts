@@ -123,7 +123,7 @@ const schedule = memoize((plan: LinearPlan) => {
 
 export function weightGradientOnGpu(
   gpu: Gpu,
-  operands: tf.Tensor[],
+  operands: tf.TensorInfo[],
   plan: LinearPlan,
   shapes: Shape[],
 ): tf.TensorInfo[] {
