@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as tf from '@tensorflow/tfjs';
 import { CommanderError } from 'commander';
+import { countOnGpu } from './gpu-counts.js';
 import { describeMachine } from './machine.js';
 import { parsePlan, type Plan } from './options.js';
 import { race } from './race.js';
@@ -29,16 +30,20 @@ async function runWorkload(name: string, { entrants, schedule }: Plan, folder: s
 }
 
 async function run(plan: Plan): Promise<void> {
-  if (plan.entrants.every(({ side }) => side === 'ours')) console.error(HOW_TO_ADD_THE_PEER);
   const report: Report = { machine: describeMachine(), ...plan.schedule, workloads: [] };
 
   // This process only makes the problems. The stock back end starts no threads, and production mode keeps it quiet.
   tf.env().set('PROD', true);
+  if (plan.entrants.some(({ name }) => name === 'webgpu')) report.gpu = await countOnGpu(plan.workloads);
+  // The time of a software adapter says nothing about a GPU.
+  const entrants = plan.entrants.filter(({ name }) => name !== 'webgpu' || !report.gpu?.isSoftware);
+  const timed = entrants.some(({ side }) => side === 'ours') ? plan.workloads : [];
+  if (timed.length > 0 && entrants.every(({ side }) => side === 'ours')) console.error(HOW_TO_ADD_THE_PEER);
   await tf.setBackend('cpu');
   const folder = mkdtempSync(join(tmpdir(), 'tfjs-clifford-bench-'));
   process.once('exit', () => rmSync(folder, { recursive: true }));
   process.once('SIGINT', () => process.exit(130));
-  for (const name of plan.workloads) report.workloads.push(await runWorkload(name, plan, folder));
+  for (const name of timed) report.workloads.push(await runWorkload(name, { ...plan, entrants }, folder));
 
   console.log(plan.json ? JSON.stringify(report, null, 2) : formatReport(report));
   const standings = report.workloads.flatMap(({ contestants }) => contestants);

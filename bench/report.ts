@@ -1,4 +1,5 @@
 /** A run as Markdown, which reads as well in a terminal as pasted into a page. */
+import type { GpuReport } from './gpu-counts.js';
 import type { Machine } from './machine.js';
 import type { Schedule } from './race.js';
 import type { Standing } from './summary.js';
@@ -13,6 +14,8 @@ export interface WorkloadReport {
 export interface Report extends Schedule {
   machine: Machine;
   workloads: WorkloadReport[];
+  /** If `webgpu` was asked for. */
+  gpu?: GpuReport;
 }
 
 const threeDigits = (value: number): string => value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
@@ -52,7 +55,26 @@ function formatWorkload({ name, description, contestants }: WorkloadReport): str
   return [`${name}: ${description}`, ...(rows.length > 0 ? [figures] : []), ...notes].join('\n\n');
 }
 
-export function formatReport({ machine, threads, rounds, workloads }: Report): string {
+function formatGpu({ adapter, isSoftware, workloads }: GpuReport): string[] {
+  const kibibytes = (bytes: number): string => Math.ceil(bytes / 2 ** 10).toLocaleString('en-US');
+  const heading = ['Kernels', 'Dispatches', 'Copies', 'Allocated KiB', 'Peak KiB'];
+  const sections = workloads.flatMap(({ name, description, ...paths }) => {
+    const rows = Object.entries(paths).map(([path, { dispatches, copies, allocatedBytes, peakBytes }]) => [
+      path,
+      String(dispatches),
+      String(copies),
+      kibibytes(allocatedBytes),
+      kibibytes(peakBytes),
+    ]);
+    return [`${name} on WebGPU: ${description}`, table([heading, ...rows]).join('\n')];
+  });
+  return [
+    `WebGPU adapter: ${adapter}.${isSoftware ? ' The sizes are small, and nothing on it is timed.' : ''}`,
+    ...sections,
+  ];
+}
+
+export function formatReport({ machine, threads, rounds, workloads, gpu }: Report): string {
   const versions = workloads
     .flatMap(({ contestants }) => contestants)
     .flatMap((standing) => ('versions' in standing ? Object.entries(standing.versions) : []))
@@ -60,8 +82,8 @@ export function formatReport({ machine, threads, rounds, workloads }: Report): s
   const memory = `${(machine.memoryBytes / 2 ** 30).toFixed(0)} GiB`;
   const setting = [
     `Machine: ${machine.processor}, ${machine.cores} cores, ${memory}, ${machine.system}`,
-    `Versions: ${[...new Set(versions)].join(', ')}`,
+    ...(versions.length > 0 ? [`Versions: ${[...new Set(versions)].join(', ')}`] : []),
     `Threads: ${threads}. Rounds: ${rounds}. Load average before the run: ${machine.loadAverage.toFixed(2)}.`,
   ];
-  return [setting.join('\n'), ...workloads.map(formatWorkload)].join('\n\n');
+  return [setting.join('\n'), ...workloads.map(formatWorkload), ...(gpu ? formatGpu(gpu) : [])].join('\n\n');
 }

@@ -3,9 +3,22 @@ import { nbodyPredict, nbodyTrain } from './nbody.js';
 import { product } from './product.js';
 import type { Workload } from './workload.js';
 
+/** The published networks. That for meshes runs without its gradient checkpointing. */
+const NBODY = { numBlocks: 10, hiddenMvChannels: 16, hiddenScalarChannels: 128, attention: { numHeads: 8 } };
+const MESH = { numBlocks: 10, hiddenMvChannels: 8, hiddenScalarChannels: 32, attention: { numHeads: 4 } };
+const SMALL = { numBlocks: 2, hiddenMvChannels: 2, hiddenScalarChannels: 4, attention: { numHeads: 2 } };
+
 export const WORKLOADS: Readonly<Record<string, Workload>> = {
-  'nbody-train': nbodyTrain,
-  'nbody-predict': nbodyPredict,
-  'mesh-train': meshTrain,
-  product,
+  'nbody-train': nbodyTrain(NBODY, 64),
+  'nbody-predict': nbodyPredict(NBODY),
+  'mesh-train': meshTrain(MESH, 2048),
+  product: product(2 ** 18),
+};
+
+/** The same work at sizes that a software GPU adapter gets through. */
+export const SMALL_WORKLOADS: Readonly<Record<string, Workload>> = {
+  'nbody-train': nbodyTrain(SMALL, 8),
+  'nbody-predict': nbodyPredict(SMALL),
+  'mesh-train': meshTrain(SMALL, 64),
+  product: product(2 ** 10),
 };

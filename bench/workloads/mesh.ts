@@ -2,27 +2,17 @@ import * as tf from '@tensorflow/tfjs';
 import * as ga from '../../src/index.js';
 import { asSection, section, type Tensors } from '../tensor-file.js';
 import { OPTIMIZER, training } from './training.js';
-import type { Workload } from './workload.js';
+import { describeNetwork, type NetworkSizes, type Workload } from './workload.js';
 
-/** The published network for wall shear stress, without its gradient checkpointing. */
-const NETWORK = {
-  outMvChannels: 1,
-  hiddenMvChannels: 8,
-  outScalarChannels: 1,
-  hiddenScalarChannels: 32,
-  numBlocks: 10,
-  attention: { numHeads: 4 },
-  reinsertMvChannels: [0],
-};
-const VERTICES = 2048;
+const OPTIONS = { outMvChannels: 1, outScalarChannels: 1, reinsertMvChannels: [0] };
 
 /**
  * Vertices scattered over a synthetic tube the size of a coronary artery, in cm. Each has three channels: its point,
  * its tangent plane and its distance from the inlet. The targets are a smooth field along the wall.
  */
-function syntheticTube(): Tensors {
+function syntheticTube(vertices: number): Tensors {
   const [radius, length] = [0.15, 4];
-  const along = tf.randomUniform([1, VERTICES, 1, 1], 0, length, 'float32', 1);
+  const along = tf.randomUniform([1, vertices, 1, 1], 0, length, 'float32', 1);
   const angle = tf.randomUniform(along.shape, 0, 2 * Math.PI, 'float32', 2);
   const zero = tf.zerosLike(along);
   const normals = tf.concat([zero, angle.cos(), angle.sin()], -1);
@@ -30,34 +20,34 @@ function syntheticTube(): Tensors {
   const channels = [ga.embedPoint(positions), ga.embedOrientedPlane(normals, positions), ga.embedScalar(along)];
   return {
     multivectors: tf.concat(channels, -2),
-    scalars: tf.zeros([1, VERTICES, 1]),
+    scalars: tf.zeros([1, vertices, 1]),
     targets: tf.concat([along.sin().mul(0.5).add(1), zero, zero], -1),
   };
 }
 
 /** One vertex is enough to create the weights. */
-function buildNetwork({ multivectors, scalars }: Tensors): ga.GATr {
-  const network = new ga.GATr({ ...NETWORK, seed: 1 });
+function buildNetwork(sizes: NetworkSizes, { multivectors, scalars }: Tensors): ga.GATr {
+  const network = new ga.GATr({ ...OPTIONS, ...sizes, seed: 1 });
   tf.dispose(tf.tidy(() => network.apply([multivectors, scalars].map((x) => x.slice(0, [1, 1]))) as tf.Tensor[]));
   return network;
 }
 
-export const meshTrain: Workload = {
-  description: `GATr, 10 blocks, 8 + 32 channels, 4 heads, ${VERTICES} items; forward, backward, clip, Adam`,
-  settings: { network: NETWORK, optimizer: OPTIMIZER, items: VERTICES },
+export const meshTrain = (sizes: NetworkSizes, vertices: number): Workload => ({
+  description: `${describeNetwork(sizes)}, ${vertices} items; forward, backward, clip, Adam`,
+  settings: { network: { ...OPTIONS, ...sizes }, optimizer: OPTIMIZER, items: vertices },
 
   problem() {
-    const inputs = syntheticTube();
-    return { ...asSection('input.', inputs), ...asSection('param.', buildNetwork(inputs).stateDict()) };
+    const inputs = syntheticTube(vertices);
+    return { ...asSection('input.', inputs), ...asSection('param.', buildNetwork(sizes, inputs).stateDict()) };
   },
 
   load(problem) {
     const inputs = section('input.', problem);
-    const network = buildNetwork(inputs);
+    const network = buildNetwork(sizes, inputs);
     network.loadStateDict(section('param.', problem));
     return training(network.stateDict(), () => {
       const [planes] = network.apply([inputs.multivectors, inputs.scalars]) as tf.Tensor[];
       return tf.mean<tf.Scalar>(tf.squaredDifference(ga.extractOrientedPlane(planes), inputs.targets));
     });
   },
-};
+});

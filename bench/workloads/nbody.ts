@@ -5,21 +5,11 @@ import { Random } from '../../experiments/random.js';
 import * as ga from '../../src/index.js';
 import { asSection, section, type Tensors } from '../tensor-file.js';
 import { OPTIMIZER, training } from './training.js';
-import type { Workload } from './workload.js';
+import { describeNetwork, type NetworkSizes, type Workload } from './workload.js';
 
-/** The published network for the n-body problem. */
-const NETWORK = {
-  outMvChannels: 1,
-  hiddenMvChannels: 16,
-  outScalarChannels: 1,
-  hiddenScalarChannels: 128,
-  numBlocks: 10,
-  attention: { numHeads: 8 },
-};
+const OUTPUTS = { outMvChannels: 1, outScalarChannels: 1 };
 const OUTPUT_REGULARIZATION = 0.01;
 const BODIES = 4;
-const BATCH = 64;
-const NETWORK_DESCRIPTION = 'GATr, 10 blocks, 16 + 128 channels, 8 heads';
 
 /**
  * Synthetic systems from the n-body simulator: `bodies` is `[count, 4, 7]`, and `targets` is `[count, 4, 3]`. Each is
@@ -36,48 +26,53 @@ function simulatedSystems(count: number): Tensors {
 }
 
 /** One body is enough to create the weights. */
-function buildNetwork({ bodies }: Tensors): ga.GATr {
-  const network = new ga.GATr({ ...NETWORK, seed: 1 });
+function buildNetwork(sizes: NetworkSizes, { bodies }: Tensors): ga.GATr {
+  const network = new ga.GATr({ ...OUTPUTS, ...sizes, seed: 1 });
   tf.tidy(() => void predictWithGatr(network, bodies.slice(0, [1, 1])));
   return network;
 }
 
-function problemOf(systems: number): Tensors {
+function problemOf(sizes: NetworkSizes, systems: number): Tensors {
   const inputs = simulatedSystems(systems);
-  return { ...asSection('input.', inputs), ...asSection('param.', buildNetwork(inputs).stateDict()) };
+  return { ...asSection('input.', inputs), ...asSection('param.', buildNetwork(sizes, inputs).stateDict()) };
 }
 
-function loadNetwork(problem: Tensors): ga.GATr {
-  const network = buildNetwork(section('input.', problem));
+function loadNetwork(sizes: NetworkSizes, problem: Tensors): ga.GATr {
+  const network = buildNetwork(sizes, section('input.', problem));
   network.loadStateDict(section('param.', problem));
   return network;
 }
 
-export const nbodyTrain: Workload = {
-  description: `${NETWORK_DESCRIPTION}, ${BATCH} systems of ${BODIES} bodies; forward, backward, clip, Adam`,
-  settings: { network: NETWORK, optimizer: OPTIMIZER, outputRegularization: OUTPUT_REGULARIZATION, batch: BATCH },
+export const nbodyTrain = (sizes: NetworkSizes, batch: number): Workload => ({
+  description: `${describeNetwork(sizes)}, ${batch} systems of ${BODIES} bodies; forward, backward, clip, Adam`,
+  settings: {
+    network: { ...OUTPUTS, ...sizes },
+    optimizer: OPTIMIZER,
+    outputRegularization: OUTPUT_REGULARIZATION,
+    batch,
+  },
 
-  problem: () => problemOf(BATCH),
+  problem: () => problemOf(sizes, batch),
 
   load(problem) {
     const { bodies, targets } = section('input.', problem);
-    const network = loadNetwork(problem);
+    const network = loadNetwork(sizes, problem);
     return training(
       network.stateDict(),
       () => scorePrediction(predictWithGatr(network, bodies, true), targets, OUTPUT_REGULARIZATION).loss,
     );
   },
-};
+});
 
-export const nbodyPredict: Workload = {
-  description: `${NETWORK_DESCRIPTION}, one system of ${BODIES} bodies; forward`,
-  settings: { network: NETWORK, batch: 1 },
+export const nbodyPredict = (sizes: NetworkSizes): Workload => ({
+  description: `${describeNetwork(sizes)}, one system of ${BODIES} bodies; forward`,
+  settings: { network: { ...OUTPUTS, ...sizes }, batch: 1 },
 
-  problem: () => problemOf(1),
+  problem: () => problemOf(sizes, 1),
 
   load(problem) {
     const { bodies } = section('input.', problem);
-    const network = loadNetwork(problem);
+    const network = loadNetwork(sizes, problem);
     const predict = (): tf.Tensor => tf.tidy(() => predictWithGatr(network, bodies).points);
     return {
       check: () => ({ positions: predict() }),
@@ -88,4 +83,4 @@ export const nbodyPredict: Workload = {
       },
     };
   },
-};
+});

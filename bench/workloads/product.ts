@@ -3,14 +3,12 @@ import * as ga from '../../src/index.js';
 import { asSection, section, type Tensors } from '../tensor-file.js';
 import type { Workload } from './workload.js';
 
-const COUNT = 2 ** 18;
-
-export const product: Workload = {
-  description: `${COUNT} geometric products in PGA; forward and backward`,
-  settings: { count: COUNT },
+export const product = (count: number): Workload => ({
+  description: `${count} geometric products in PGA; forward and backward`,
+  settings: { count },
 
   problem() {
-    const draw = (seed: number): tf.Tensor => tf.randomUniform([COUNT, ga.PGA.blades.length], -1, 1, 'float32', seed);
+    const draw = (seed: number): tf.Tensor => tf.randomUniform([count, ga.PGA.blades.length], -1, 1, 'float32', seed);
     return asSection('input.', { left: draw(1), right: draw(2), cotangent: draw(3) });
   },
 
@@ -27,10 +25,10 @@ export const product: Workload = {
       check: () => tf.tidy(results),
       // One row of each result proves that its kernel has finished. Copying all of them would outweigh the work.
       async step() {
-        const rows = tf.tidy(() => Object.values(results()).map((result) => result.slice(COUNT - 1)));
+        const rows = tf.tidy(() => Object.values(results()).map((result) => result.slice(count - 1)));
         await Promise.all(rows.map((row) => row.data()));
         tf.dispose(rows);
       },
     };
   },
-};
+});

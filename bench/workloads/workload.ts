@@ -18,3 +18,20 @@ export interface Trial {
   /** What is timed, reading the result back included. It leaves no tensor behind. */
   step(): Promise<unknown>;
 }
+
+/** The hidden sizes of a GATr. */
+export interface NetworkSizes {
+  readonly numBlocks: number;
+  readonly hiddenMvChannels: number;
+  readonly hiddenScalarChannels: number;
+  readonly attention: { readonly numHeads: number };
+}
+
+export function describeNetwork({
+  numBlocks,
+  hiddenMvChannels,
+  hiddenScalarChannels,
+  attention,
+}: NetworkSizes): string {
+  return `GATr, ${numBlocks} blocks, ${hiddenMvChannels} + ${hiddenScalarChannels} channels, ${attention.numHeads} heads`;
+}
