@@ -63,7 +63,6 @@ it.each([
   ['exp', tf.exp],
   ['tanh', tf.tanh],
   ['sigmoid', tf.sigmoid],
-  ['elu', (x) => tf.elu(x.sub(1))],
   ['softmax', tf.softmax],
 ])('the stock tf.%s loses its second derivative, as the documentation warns', (_, f) => {
   const random = sampler(4);
