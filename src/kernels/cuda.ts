@@ -71,7 +71,8 @@ async function importFirst(packages: readonly string[]): Promise<void> {
       return await importQuietly(name);
     } catch (cause) {
       const { code, message } = cause as NodeJS.ErrnoException;
-      if (code === 'ERR_MODULE_NOT_FOUND') continue;
+      // Vite has its own words for an optional peer that is absent.
+      if (code === 'ERR_MODULE_NOT_FOUND' || message.startsWith(`Could not resolve "${name}"`)) continue;
       const reason = message.split('\n')[0].replace(/[. ]+$/, '');
       failure ??= new Error(`the package ${name} does not load (${reason}). Run npm rebuild ${name}.`, { cause });
     }
