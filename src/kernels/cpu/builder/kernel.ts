@@ -50,7 +50,7 @@ export function routine<const F extends Fields>(
     body(Object.fromEntries(entries.map(([name, type], i) => [name, new CLASSES[type](registers[i])])) as Values<F>);
   return (operands) => {
     const args = entries.map(([name, type]) => {
-      const operand = operands[name] as IntLike | VectorLike | Pointer | Table;
+      const operand: IntLike | VectorLike | Pointer | Table = operands[name];
       return (typeof operand !== 'number' ? operand : type === 'float' ? vector(operand) : int(operand)).register;
     });
     emit({

@@ -37,6 +37,8 @@ const update = new k.Kernel(
   {
     ...FIELDS,
     clip: 'float',
+    beta1: 'float',
+    beta2: 'float',
     rate1: 'float',
     rate2: 'float',
     correction: 'float',
@@ -48,7 +50,7 @@ const update = new k.Kernel(
     forEachPiece(a, task, (cursor, [gradient, value, first, second]) => {
       const g = cursor.load(gradient).mul(a.clip);
       const [m0, v0] = [cursor.load(first), cursor.load(second)];
-      const [m, v] = [g.sub(m0).fma(a.rate1, m0), g.mul(g).sub(v0).fma(a.rate2, v0)];
+      const [m, v] = [m0.fma(a.beta1, g.mul(a.rate1)), v0.fma(a.beta2, g.mul(g).mul(a.rate2))];
       const direction = m.div(v.sqrt().fma(a.correction, a.epsilon));
       cursor.store(value, direction.fnma(a.step, cursor.load(value).mul(a.keep)));
       cursor.store(first, m);
@@ -91,7 +93,7 @@ export function adamWOnCpu(backend: CpuBackend, [count, ...tensors]: tf.Tensor[]
       keep: 1 - learningRate * weightDecay,
       step: learningRate / (1 - beta1 ** updates),
     };
-    runner.launch(update, { pieces, firstPieces, epsilon, ...factors }, tasks);
+    runner.launch(update, { pieces, firstPieces, beta1, beta2, epsilon, ...factors }, tasks);
   }
   const scalar = (value: number): tf.TensorInfo => ({
     dataId: backend.write(Float32Array.of(value), [], 'float32'),

@@ -56,7 +56,16 @@ const update = new Shader({
   name: 'AdamW update',
   inputs: ['f32', 'f32', 'vec4f'],
   output: 'f32',
-  args: { learningRate: 'f32', rate1: 'f32', rate2: 'f32', epsilon: 'f32', keep: 'f32', pieces: 'table' },
+  args: {
+    learningRate: 'f32',
+    beta1: 'f32',
+    beta2: 'f32',
+    rate1: 'f32',
+    rate2: 'f32',
+    epsilon: 'f32',
+    keep: 'f32',
+    pieces: 'table',
+  },
   threads: THREADS,
   main: `${readRow('pieces', 'job', ['size', 'gradient', 'value', 'first', 'second', 'newValue', 'newFirst', 'newSecond'])}
   let factors = in2[0];
@@ -66,8 +75,8 @@ const update = new Shader({
     var v = in1[second + i];
     if (factors.x > 0.0) {
       let g = in0[gradient + i] * factors.y;
-      m += rate1 * (g - m);
-      v += rate2 * (g * g - v);
+      m = beta1 * m + rate1 * g;
+      v = beta2 * v + rate2 * g * g;
       w = w * keep - learningRate * m / factors.z / (sqrt(v / factors.w) + epsilon);
     }
     out[newValue + i] = w;
@@ -110,7 +119,15 @@ export function adamWOnGpu(gpu: Gpu, [count, ...tensors]: tf.TensorInfo[], spec:
   };
   gpu.dispatch(factors, [sums, gpu.bind([count])], scalars, args, 1);
 
-  const rates = { learningRate, rate1: 1 - beta1, rate2: 1 - beta2, epsilon, keep: 1 - learningRate * weightDecay };
+  const rates = {
+    learningRate,
+    beta1,
+    beta2,
+    rate1: 1 - beta1,
+    rate2: 1 - beta2,
+    epsilon,
+    keep: 1 - learningRate * weightDecay,
+  };
   const updated = batches.flatMap(({ groups, gradients }) => {
     const state = groups.flatMap((group) => group.slice(1));
     const results = gpu.allocate(state.map(({ shape }) => shape));
