@@ -1,4 +1,4 @@
-export { Algebra, PGA, type AlgebraOptions, type Signature } from './algebra/algebra.js';
+export { Algebra, CGA, EGA, PGA, STA, type AlgebraOptions, type Signature } from './algebra/algebra.js';
 export type { Blade } from './algebra/blades.js';
 export { SparseTable, type Term } from './algebra/table.js';
 

@@ -99,3 +99,12 @@ function checkDimension(dimension: number): void {
 
 /** The projective algebra of 3D space, Cl(3,0,1): e0² = 0 and e1² = e2² = e3² = 1. */
 export const PGA = new Algebra([0, 1, 1, 1], { firstIndex: 0 });
+
+/** The Euclidean algebra of 3D space, Cl(3). */
+export const EGA = new Algebra([1, 1, 1]);
+
+/** The conformal algebra of 3D space, Cl(4,1). The point at infinity is e4 + e5, and the origin is (e5 − e4) / 2. */
+export const CGA = new Algebra([1, 1, 1, 1, -1]);
+
+/** The spacetime algebra, Cl(1,3): e0² = 1 and e1² = e2² = e3² = −1. */
+export const STA = new Algebra([1, -1, -1, -1], { firstIndex: 0 });
