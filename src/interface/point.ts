@@ -1,29 +1,19 @@
 import type * as tf from '@tensorflow/tfjs';
-import { z } from 'zod';
 import { PGA } from '../algebra/algebra.js';
-import { constant, ifGreater, setting, type Value } from '../kernels/formula/value.js';
-import { parseOptions } from '../ops/options.js';
+import { constant, setting, type Value } from '../kernels/formula/value.js';
 import { rowFunction } from '../ops/row-function.js';
 import { basis } from './basis.js';
+import { overWeight, thresholdOf, type ExtractPointOptions } from './weight.js';
 
 const POSITION = basis('e032', 'e013', 'e021');
 const WEIGHT = basis('e123');
-const DEFAULT_THRESHOLD = 0.001;
-
-export interface ExtractPointOptions {
-  /** A weight no larger than this in magnitude is replaced by +threshold. The default is 0.001. */
-  readonly threshold?: number;
-}
-
-const optionsSchema = z.strictObject({ threshold: z.number().positive().default(DEFAULT_THRESHOLD) });
 
 export function pointAt(position: Value): Value {
   return POSITION.embed(position).add(WEIGHT.embed(constant(1)));
 }
 
-export function positionOf(point: Value, threshold: Value | number = DEFAULT_THRESHOLD): Value {
-  const weight = WEIGHT.extract(point);
-  return POSITION.extract(point).div(ifGreater(weight.abs(), threshold, weight, threshold));
+export function positionOf(point: Value, threshold?: Value): Value {
+  return overWeight(POSITION.extract(point), WEIGHT.extract(point), threshold);
 }
 
 const embedding = rowFunction({ coordinates: 3 }, pointAt);
@@ -40,8 +30,7 @@ export function embedPoint(coordinates: tf.Tensor): tf.Tensor {
  * motion as long as the weight is above the threshold in magnitude.
  */
 export function extractPoint(multivector: tf.Tensor, options?: ExtractPointOptions): tf.Tensor {
-  const { threshold } = parseOptions('extractPoint', optionsSchema, options);
-  return extraction('extractPoint', [multivector], [threshold])[0];
+  return extraction('extractPoint', [multivector], [thresholdOf('extractPoint', options)])[0];
 }
 
 /** |e123 component| − 1, `[..., 1]`. Its square in a loss keeps predicted points away from a weight of zero. */
