@@ -1,5 +1,6 @@
 export { Algebra, CGA, EGA, PGA, STA, type AlgebraOptions, type Signature } from './algebra/algebra.js';
 export type { Blade } from './algebra/blades.js';
+export type { SymmetryOptions } from './algebra/symmetry.js';
 export { SparseTable, type Term } from './algebra/table.js';
 
 export { describeBackends, useBackend, type BackendOptions, type BackendStatus } from './kernels/backends.js';
@@ -16,7 +17,7 @@ export { dual, gradeInvolute, gradeProject, reverse } from './ops/blade-maps.js'
 export { gradeDropout, type GradeDropoutFunctionOptions } from './ops/dropout.js';
 export type { Multivectors } from './ops/features.js';
 export { gate, type GateName } from './ops/gates.js';
-export { equiLinear } from './ops/linear.js';
+export { equiLinear, equivariantBasis } from './ops/linear.js';
 export { equiLayerNorm, norm, pinInvariants, type EquiLayerNormFunctionOptions } from './ops/norms.js';
 export {
   contract,

@@ -5,12 +5,20 @@ import type { Model, Network } from '../task.js';
 import type { NBodyBatch, NBodyData } from './data.js';
 import { measure } from './metrics.js';
 import { FEATURES, predictWithBaseline, predictWithGatr, scorePrediction } from './model.js';
+import { predictWithConformalGatr, predictWithEuclideanGatr } from './other-algebras.js';
+
+const GEOMETRIES = {
+  projective: { algebra: ga.PGA, predict: predictWithGatr },
+  euclidean: { algebra: ga.EGA, predict: predictWithEuclideanGatr },
+  conformal: { algebra: ga.CGA, predict: predictWithConformalGatr },
+};
 
 const count = z.int().positive();
 
 export const settingsSchema = z.discriminatedUnion('kind', [
   z.strictObject({
     kind: z.literal('gatr'),
+    geometry: z.enum(['projective', 'euclidean', 'conformal']).default('projective'),
     hiddenMvChannels: count,
     hiddenScalarChannels: count,
     numBlocks: count,
@@ -26,7 +34,7 @@ export type Settings = z.infer<typeof settingsSchema>;
 
 export function createModel(settings: Settings, seed: number): Model<NBodyBatch, NBodyData> {
   const net = createNetwork(settings, seed);
-  const predict = settings.kind === 'gatr' ? predictWithGatr : predictWithBaseline;
+  const predict = settings.kind === 'gatr' ? GEOMETRIES[settings.geometry].predict : predictWithBaseline;
   const regularization = settings.kind === 'gatr' ? settings.outputRegularization : 0;
   const fixedBodies = settings.kind === 'mlp' ? settings.bodies : undefined;
   // A layer makes its weights when it first sees an input.
@@ -45,7 +53,13 @@ function createNetwork(settings: Settings, seed: number): tf.layers.Layer & Netw
     case 'gatr': {
       const { hiddenMvChannels, hiddenScalarChannels, numBlocks, attention, mlp } = settings;
       const hidden = { hiddenMvChannels, hiddenScalarChannels, numBlocks, attention, mlp };
-      return new ga.GATr({ ...hidden, outMvChannels: 1, outScalarChannels: 1, joinReference: 'data', seed });
+      return new ga.GATr({
+        ...hidden,
+        outMvChannels: 1,
+        outScalarChannels: 1,
+        algebra: GEOMETRIES[settings.geometry].algebra,
+        seed,
+      });
     }
     case 'transformer': {
       const { hiddenChannels, numBlocks, numHeads } = settings;

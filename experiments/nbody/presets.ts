@@ -2,6 +2,8 @@ import type { Recipe } from '../recipe.js';
 import type { Preset } from '../task.js';
 import type { Settings } from './networks.js';
 
+type GatrSettings = Extract<Settings, { kind: 'gatr' }>;
+
 const PUBLISHED_RECIPE: Recipe = {
   steps: 50_000,
   batchSize: 64,
@@ -17,20 +19,30 @@ const PUBLISHED_RECIPE: Recipe = {
 
 const PUBLISHED_GATR = {
   kind: 'gatr',
+  geometry: 'projective',
   hiddenMvChannels: 16,
   hiddenScalarChannels: 128,
   numBlocks: 10,
   attention: { numHeads: 8, multiQuery: true },
   mlp: { activation: 'gelu' },
   outputRegularization: 0.01,
-} satisfies Settings;
+} satisfies GatrSettings;
+
+/** The same sizes and recipe for all three, so that they can be compared. */
+function inEachAlgebra(settings: GatrSettings, recipe: Recipe): Preset<Settings>['models'] {
+  return {
+    gatr: { settings, recipe },
+    'gatr-euclidean': { settings: { ...settings, geometry: 'euclidean' }, recipe },
+    'gatr-conformal': { settings: { ...settings, geometry: 'conformal' }, recipe },
+  };
+}
 
 const PUBLISHED_MLP: Settings = { kind: 'mlp', bodies: 4, hiddenChannels: 384, hiddenLayers: 2 };
 
 export const published: Preset<Settings> = {
   samples: 100_000,
   models: {
-    gatr: { settings: PUBLISHED_GATR, recipe: PUBLISHED_RECIPE },
+    ...inEachAlgebra(PUBLISHED_GATR, PUBLISHED_RECIPE),
     transformer: {
       settings: { kind: 'transformer', hiddenChannels: 384, numBlocks: 10, numHeads: 8 },
       recipe: PUBLISHED_RECIPE,
@@ -47,7 +59,7 @@ const QUICK_RECIPE: Recipe = {
   schedule: { kind: 'cosine', decay: 0.01, warmup: 0.05 },
 };
 
-const QUICK_GATR: Settings = {
+const QUICK_GATR: GatrSettings = {
   ...PUBLISHED_GATR,
   hiddenMvChannels: 8,
   hiddenScalarChannels: 32,
@@ -58,7 +70,7 @@ const QUICK_GATR: Settings = {
 export const quick: Preset<Settings> = {
   samples: 10_000,
   models: {
-    gatr: { settings: QUICK_GATR, recipe: QUICK_RECIPE },
+    ...inEachAlgebra(QUICK_GATR, QUICK_RECIPE),
     transformer: {
       settings: { kind: 'transformer', hiddenChannels: 128, numBlocks: 4, numHeads: 8 },
       recipe: QUICK_RECIPE,

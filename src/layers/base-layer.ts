@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import type { z } from 'zod';
 import { PGA, type Algebra } from '../algebra/algebra.js';
+import type { SymmetryOptions } from '../algebra/symmetry.js';
 import { formatShape } from '../ops/checks.js';
 import { parseOptions } from '../ops/options.js';
 import { Random } from '../ops/random.js';
@@ -14,7 +15,7 @@ export type Named<T> = Readonly<Record<string, T | undefined>>;
 /** @param random Given in training only. */
 export type Forward = (inputs: Named<tf.Tensor>, random?: Random) => tf.Tensor[];
 
-export interface CommonOptions {
+export interface CommonOptions extends SymmetryOptions {
   readonly name?: string;
   readonly seed?: number;
   readonly inputs?: readonly string[];
@@ -77,7 +78,7 @@ export abstract class BaseLayer<Options extends CommonOptions> extends tf.layers
     };
     try {
       this.assembled = {
-        forward: this.assemble(new Scope(this.who, this.algebra, this.random, addWeight), shapes),
+        forward: this.assemble(new Scope(this.who, this.algebra, this.options, this.random, addWeight), shapes),
         shapes,
       };
     } catch (error) {

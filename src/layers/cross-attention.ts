@@ -24,7 +24,7 @@ import {
   type Pair,
   type PairShape,
 } from './input-shapes.js';
-import { algebraOption, layerOptions, scalarChannels, type GeometricLayerOptions } from './layer-options.js';
+import { equivariantSettings, layerOptions, scalarChannels, type EquivariantLayerOptions } from './layer-options.js';
 import { equiLinearWeights, INITIALIZATION_NAMES, project } from './projection.js';
 import type { Scope } from './scope.js';
 
@@ -32,7 +32,7 @@ type CrossAttentionInput =
   'multivectorsKv' | 'multivectorsQ' | 'scalarsKv' | 'scalarsQ' | 'mask' | 'setIdsKv' | 'setIdsQ';
 
 export interface CrossAttentionOptions
-  extends GeometricLayerOptions<CrossAttentionInput>, HeadOptions, AttentionOutputOptions {
+  extends EquivariantLayerOptions<CrossAttentionInput>, HeadOptions, AttentionOutputOptions {
   /** Names the tensors that `apply` is given. By default, `multivectorsKv`, `multivectorsQ`, `scalarsKv`, `scalarsQ`. */
   readonly inputs?: readonly CrossAttentionInput[];
 }
@@ -40,7 +40,7 @@ export interface CrossAttentionOptions
 const schema = z.strictObject({
   ...layerOptions(['multivectorsKv', 'multivectorsQ', 'scalarsKv', 'scalarsQ', 'mask', 'setIdsKv', 'setIdsQ']),
   ...headSettings.shape,
-  algebra: algebraOption,
+  ...equivariantSettings,
   outMvChannels: positiveInteger,
   outScalarChannels: scalarChannels,
   outputInit: z.enum(INITIALIZATION_NAMES).default('default'),
@@ -75,7 +75,7 @@ export class CrossAttention extends BaseLayer<z.output<typeof schema>> {
   protected assemble(scope: Scope, shapes: Named<tf.Shape>): Forward {
     const { who, algebra, options } = this;
     const [queryInput, keyInput] = this.readSides(shapes);
-    const head = channelsPerHead(keyInput, options);
+    const head = channelsPerHead(algebra, keyInput, options);
     const toQuery = project(
       scope,
       [queryInput],

@@ -4,17 +4,17 @@ import type { Channels } from '../ops/features.js';
 import { positiveInteger, type SchemaOf } from '../ops/options.js';
 import type { Module } from './context.js';
 import {
-  algebraOption,
+  equivariantSettings,
   layerOptions,
   scalarChannels,
-  type GeometricLayerOptions,
+  type EquivariantLayerOptions,
   type OutputOptions,
 } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
 import { equiLinearWeights, INITIALIZATION_NAMES, project, type Initialization } from './projection.js';
 import type { Scope } from './scope.js';
 
-export interface EquiLinearOptions extends GeometricLayerOptions<'multivectors' | 'scalars'>, OutputOptions {
+export interface EquiLinearOptions extends EquivariantLayerOptions<'multivectors' | 'scalars'>, OutputOptions {
   /** Whether to add a learned number to the scalars and to the scalar component. The default is true. */
   readonly bias?: boolean;
   /**
@@ -26,7 +26,7 @@ export interface EquiLinearOptions extends GeometricLayerOptions<'multivectors' 
 
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars']),
-  algebra: algebraOption,
+  ...equivariantSettings,
   outMvChannels: positiveInteger,
   outScalarChannels: scalarChannels,
   bias: z.boolean().default(true),

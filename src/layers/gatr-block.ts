@@ -1,27 +1,41 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
+import { isSpacetime } from '../algebra/symmetry.js';
 import type { Channels } from '../ops/features.js';
 import { normalize } from '../ops/norms.js';
-import { probability, type SchemaOf } from '../ops/options.js';
+import { positiveInteger, probability, type SchemaOf } from '../ops/options.js';
 import { times } from './attention-heads.js';
 import type { Module } from './context.js';
 import { mlpModule, mlpSettings, type MlpOptions } from './geo-mlp.js';
 import { joinReferenceOption, type JoinOptions } from './join-reference.js';
-import { algebraOption, layerOptions, type GeometricLayerOptions } from './layer-options.js';
+import { equivariantSettings, layerOptions, type EquivariantLayerOptions } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
 import type { Scope } from './scope.js';
 import { attentionSettings, selfAttentionModule, type AttentionOptions } from './self-attention.js';
 
+export interface BlockMlpOptions extends MlpOptions {
+  /** Its hidden layers have this many times the channels of the block. The default is 2, and 4 in spacetime. */
+  readonly increaseHiddenChannels?: number;
+  /** The default is 1. */
+  readonly numHiddenLayers?: number;
+}
+
+const blockMlpSettings = z.strictObject({
+  ...mlpSettings.shape,
+  increaseHiddenChannels: positiveInteger.optional(),
+  numHiddenLayers: z.int().nonnegative().default(1),
+} satisfies SchemaOf<BlockMlpOptions>);
+
 export interface BlockOptions extends JoinOptions {
   readonly attention?: AttentionOptions;
-  readonly mlp?: MlpOptions;
+  readonly mlp?: BlockMlpOptions;
   /** The probability of grade dropout in the attention and the MLP, unless they set their own. By default, none. */
   readonly dropoutProb?: number | null;
 }
 
 export const blockSettings = z.strictObject({
   attention: attentionSettings.prefault({}),
-  mlp: mlpSettings.prefault({}),
+  mlp: blockMlpSettings.prefault({}),
   dropoutProb: probability.nullish(),
   joinReference: joinReferenceOption,
 } satisfies SchemaOf<BlockOptions>);
@@ -38,7 +52,9 @@ export function blockModule(
     { input: channels, additional, output: channels },
     { ...settings.attention, outputInit: 'small', dropoutProb: settings.attention.dropoutProb ?? settings.dropoutProb },
   );
-  const mlp = mlpModule(scope.child('mlp'), [channels, times(2, channels), channels], {
+  const { increaseHiddenChannels = isSpacetime(algebra) ? 4 : 2, numHiddenLayers } = settings.mlp;
+  const hidden = new Array<Channels>(numHiddenLayers).fill(times(increaseHiddenChannels, channels));
+  const mlp = mlpModule(scope.child('mlp'), [channels, ...hidden, channels], {
     ...settings.mlp,
     dropoutProb: settings.mlp.dropoutProb ?? settings.dropoutProb,
   });
@@ -51,7 +67,7 @@ export function blockModule(
 type GATrBlockInput =
   'multivectors' | 'scalars' | 'setIds' | 'mask' | 'joinReference' | 'additionalQkMultivectors' | 'additionalQkScalars';
 
-export interface GATrBlockOptions extends GeometricLayerOptions<GATrBlockInput>, BlockOptions {}
+export interface GATrBlockOptions extends EquivariantLayerOptions<GATrBlockInput>, BlockOptions {}
 
 const schema = z.strictObject({
   ...layerOptions([
@@ -64,7 +80,7 @@ const schema = z.strictObject({
     'additionalQkScalars',
   ]),
   ...blockSettings.shape,
-  algebra: algebraOption,
+  ...equivariantSettings,
 } satisfies SchemaOf<GATrBlockOptions>);
 
 /** Self-attention and an MLP, each after a layer norm and inside a residual connection. It keeps the channels. */

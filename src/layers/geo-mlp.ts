@@ -6,7 +6,7 @@ import { positiveInteger, probability, type SchemaOf } from '../ops/options.js';
 import type { Module } from './context.js';
 import { bilinearModule } from './geometric-bilinear.js';
 import { joinReferenceOption, type JoinOptions } from './join-reference.js';
-import { algebraOption, layerOptions, scalarChannels, type GeometricLayerOptions } from './layer-options.js';
+import { equivariantSettings, layerOptions, scalarChannels, type EquivariantLayerOptions } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
 import { equiLinearWeights, projectAndDrop } from './projection.js';
 import type { Scope } from './scope.js';
@@ -42,7 +42,7 @@ export function mlpModule(
 }
 
 export interface GeoMLPOptions
-  extends GeometricLayerOptions<'multivectors' | 'scalars' | 'joinReference'>, MlpOptions, JoinOptions {
+  extends EquivariantLayerOptions<'multivectors' | 'scalars' | 'joinReference'>, MlpOptions, JoinOptions {
   /** The multivector channels of the input, of each hidden layer and of the output. */
   readonly mvChannels: readonly number[];
   /** The scalar channels, likewise. By default there are none. */
@@ -52,7 +52,7 @@ export interface GeoMLPOptions
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars', 'joinReference']),
   ...mlpSettings.shape,
-  algebra: algebraOption,
+  ...equivariantSettings,
   mvChannels: z.array(positiveInteger).min(2),
   scalarChannels: z.array(scalarChannels).nullish(),
   joinReference: joinReferenceOption,

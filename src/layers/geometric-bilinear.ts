@@ -1,16 +1,18 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { pointBlades } from '../algebra/points.js';
+import { isIndefinite } from '../algebra/symmetry.js';
 import { multiply, multiplyAndJoin } from '../ops/bilinear.js';
 import type { Channels } from '../ops/features.js';
+import { normalize } from '../ops/norms.js';
 import { positiveInteger, type SchemaOf } from '../ops/options.js';
 import type { Module } from './context.js';
 import { joinReferenceOption, type JoinOptions } from './join-reference.js';
 import {
-  algebraOption,
+  equivariantSettings,
   layerOptions,
   scalarChannels,
-  type GeometricLayerOptions,
+  type EquivariantLayerOptions,
   type OutputOptions,
 } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
@@ -40,7 +42,13 @@ export function bilinearModule(
   const toFactors = project(scope, [input], layers);
   const sources = [{ mv: hidden, scalars: 0 }, ...(input.scalars > 0 ? [{ ...input, scalarsOnly: true }] : [])];
   const outWeights = equiLinearWeights(scope.child('linear_out'), { mv: hidden, scalars: input.scalars }, output);
-  const linearOut = projectAndDrop(scope, sources, outWeights, dropoutProb);
+  const linearOut = projectAndDrop(
+    scope,
+    sources,
+    outWeights,
+    dropoutProb,
+    isIndefinite(algebra) ? (x) => normalize(algebra, x) : undefined,
+  );
 
   return (x, context, residual) => {
     const { reference } = context;
@@ -58,21 +66,24 @@ export function bilinearModule(
 }
 
 export interface GeometricBilinearOptions
-  extends GeometricLayerOptions<'multivectors' | 'scalars' | 'joinReference'>, OutputOptions, JoinOptions {
+  extends EquivariantLayerOptions<'multivectors' | 'scalars' | 'joinReference'>, OutputOptions, JoinOptions {
   /** The number of products and joins together, which must be even if there are joins. By default, `outMvChannels`. */
   readonly hiddenMvChannels?: number;
 }
 
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars', 'joinReference']),
-  algebra: algebraOption,
+  ...equivariantSettings,
   outMvChannels: positiveInteger,
   outScalarChannels: scalarChannels,
   hiddenMvChannels: positiveInteger.optional(),
   joinReference: joinReferenceOption,
 } satisfies SchemaOf<GeometricBilinearOptions>);
 
-/** Geometric products and joins of linear maps of the input, followed by one more linear map. */
+/**
+ * Geometric products of linear maps of the input, followed by one more linear map. In a projective algebra half of the
+ * products are joins. Under an indefinite metric a layer norm comes last.
+ */
 export class GeometricBilinear extends MultivectorLayer<z.output<typeof schema>> {
   static readonly className = 'ga.GeometricBilinear';
   protected override readonly hasJoin = true;

@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { Algebra, PGA } from '../algebra/algebra.js';
+import type { SymmetryOptions } from '../algebra/symmetry.js';
+import { symmetrySettings } from '../ops/linear.js';
 
 /** What all our layers take. `Input` is the names of the tensors that this one can be given. */
 export interface LayerOptions<Input extends string> {
@@ -23,6 +25,9 @@ export interface GeometricLayerOptions<Input extends string> extends LayerOption
   /** The default is PGA. */
   readonly algebra?: Algebra;
 }
+
+/** For layers whose weights depend on the group. */
+export interface EquivariantLayerOptions<Input extends string> extends GeometricLayerOptions<Input>, SymmetryOptions {}
 
 export interface OutputOptions {
   /** The number of multivectors in each item of the output. */
@@ -58,6 +63,8 @@ type LayerOptionsShape<Input> = typeof STOCK_OPTIONS & {
 export const algebraOption = z
   .custom<Algebra>((value) => value instanceof Algebra, 'Pass an Algebra, such as PGA')
   .default(PGA);
+
+export const equivariantSettings = { algebra: algebraOption, ...symmetrySettings.shape };
 
 /** A number of scalar channels. 0, `null` and leaving it out all mean that there are none. */
 export const scalarChannels = z

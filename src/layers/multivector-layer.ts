@@ -1,4 +1,5 @@
 import type * as tf from '@tensorflow/tfjs';
+import { symmetryOf } from '../algebra/symmetry.js';
 import { sizeOf } from '../ops/broadcast.js';
 import { fromFeatures, type Channels, type Features } from '../ops/features.js';
 import { prepareMask } from '../ops/masks.js';
@@ -47,6 +48,7 @@ export abstract class MultivectorLayer<
   }
 
   protected outputShapes(shapes: Named<tf.Shape>): tf.Shape[] {
+    symmetryOf(this.who, this.algebra, this.options);
     requireInput(this.who, shapes, this.defaultInputs[0]);
     checkOneReference(this.who, shapes.joinReference, this.options.joinReference);
     const { input, leading } = this.readShapes(shapes);

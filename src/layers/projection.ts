@@ -1,7 +1,7 @@
 /** The weights of linear layers, and the one kernel that runs several of them on the same inputs. */
 import * as tf from '@tensorflow/tfjs';
-import type { Algebra } from '../algebra/algebra.js';
-import { equivariantBasis } from '../algebra/equivariant-basis.js';
+import { invariantBlades, solveBasis } from '../algebra/equivariant-basis.js';
+import { pointBlades } from '../algebra/points.js';
 import { linear } from '../kernels/linear.js';
 import { dropGrades } from '../ops/dropout.js';
 import type { Channels, Features } from '../ops/features.js';
@@ -23,7 +23,7 @@ const INITIALIZATIONS = {
 export const INITIALIZATION_NAMES = ['default', 'small', 'unitScalar', 'almostUnitScalar'] as const;
 export type Initialization = (typeof INITIALIZATION_NAMES)[number];
 
-/** An equivariant linear layer. Scalars mix with each other, and with the scalar component of the multivectors. */
+/** An equivariant linear layer. Scalars mix with each other, and with the invariant blades of the multivectors. */
 export function equiLinearWeights(
   scope: Scope,
   { mv: I, scalars: P }: Channels,
@@ -31,17 +31,26 @@ export function equiLinearWeights(
   { bias = true, initialization = 'default' }: { bias?: boolean; initialization?: Initialization } = {},
 ): Linear {
   const [a, b, shift] = INITIALIZATIONS[initialization];
-  const variances = basisVariances(scope.algebra);
-  const candidates: [exists: boolean, Role, key: string, shape: number[], bounds: number | number[], shift?: number][] =
-    [
-      [true, 'mvToMv', 'weight', [O, I, variances.length], variances.map((f) => a * Math.sqrt(f / I))],
-      [bias && P === 0, 'mvBias', 'bias', [O, 1], 0, shift],
-      [P > 0, 'scalarToMv', 's2mvs.weight', [O, P], a / Math.sqrt(2 * P)],
-      [bias && P > 0, 'mvBias', 's2mvs.bias', [O], 1 / Math.sqrt(P + I), shift],
-      [Q > 0, 'mvToScalar', 'mvs2s.weight', [Q, I], b / Math.sqrt(P > 0 ? 2 * I : I)],
-      [bias && Q > 0, 'scalarBias', 'mvs2s.bias', [Q], b / Math.sqrt(I + P)],
-      [P > 0 && Q > 0, 'scalarToScalar', 's2s.weight', [Q, P], b / Math.sqrt(2 * P)],
-    ];
+  const variances = basisVariances(scope);
+  const invariants = invariantBlades(scope.algebra, scope.symmetry);
+  const [read, written] = [I * invariants.length, O * invariants.length];
+  const centres = invariants.map((blade) => (blade === 0 ? shift : 0));
+  const candidates: [
+    exists: boolean,
+    Role,
+    key: string,
+    shape: number[],
+    bounds: number | number[],
+    shift?: number[],
+  ][] = [
+    [true, 'mvToMv', 'weight', [O, I, variances.length], variances.map((f) => a * Math.sqrt(f / I))],
+    [bias && P === 0, 'mvBias', 'bias', [O, 1], 0, [shift]],
+    [P > 0, 'scalarToMv', 's2mvs.weight', [written, P], a / Math.sqrt(2 * P)],
+    [bias && P > 0, 'mvBias', 's2mvs.bias', [written], 1 / Math.sqrt(P + I), centres],
+    [Q > 0, 'mvToScalar', 'mvs2s.weight', [Q, read], b / Math.sqrt(P > 0 ? 2 * read : read)],
+    [bias && Q > 0, 'scalarBias', 'mvs2s.bias', [Q], b / Math.sqrt(read + P)],
+    [P > 0 && Q > 0, 'scalarToScalar', 's2s.weight', [Q, P], b / Math.sqrt(2 * P)],
+  ];
   const weights = candidates
     .filter(([exists]) => exists)
     .map(([, role, key, shape, bounds, centre]) => ({
@@ -53,14 +62,14 @@ export function equiLinearWeights(
 }
 
 /**
- * The size of each basis map makes up for its normalisation. With a null generator, GATr halves that for the maps
- * that multiply by it and for the upper grades.
+ * These make up for the scale of each basis map, so that its entries count as 1. In a projective algebra, GATr halves
+ * them for the upper grades and for the maps that change the grade.
  */
-function basisVariances(algebra: Algebra): number[] {
-  const isDegenerate = algebra.metric.includes(0);
-  return equivariantBasis(algebra).map(
-    ({ entries }, k) => entries.length / (isDegenerate && k > algebra.dimension / 2 ? 2 : 1),
-  );
+function basisVariances({ algebra, symmetry }: Scope): number[] {
+  return solveBasis(algebra, symmetry).map(({ entries }, k) => {
+    const meanSquare = entries.reduce((sum, { coefficient }) => sum + coefficient ** 2, 0) / entries.length;
+    return 1 / meanSquare / (pointBlades(algebra) && k > algebra.dimension / 2 ? 2 : 1);
+  });
 }
 
 /** An ordinary dense layer on the scalars. */
@@ -80,8 +89,12 @@ export function denseWeights(scope: Scope, inputs: number, outputs: number): Lin
 /** Gives the outputs of all layers. `residual` is added to the first. */
 export type Projection = (inputs: readonly Features[], residual?: Features) => Features[];
 
-export function project({ algebra }: Scope, sources: readonly Source[], layers: readonly Linear[]): Projection {
-  const plan = planLinear(algebra, sources, layers);
+export function project(
+  { algebra, symmetry }: Scope,
+  sources: readonly Source[],
+  layers: readonly Linear[],
+): Projection {
+  const plan = planLinear(algebra, symmetry, sources, layers);
   const variables = layers.flatMap(({ weights }) => weights.map(({ variable }) => variable));
   const outputs = layers.flatMap(({ mv, scalars, parts = 1 }) =>
     new Array<Channels>(parts).fill({ mv: mv / parts, scalars: scalars / parts }),
@@ -93,18 +106,21 @@ export function project({ algebra }: Scope, sources: readonly Source[], layers: 
   };
 }
 
-/** One linear layer, then dropout, then the residual. */
+/** One linear layer, then `finish`, then dropout, then the residual. */
 export function projectAndDrop(
   scope: Scope,
   sources: readonly Source[],
   layer: Linear,
   dropoutProb?: number | null,
+  finish?: (x: Features) => Features,
 ): (inputs: readonly Features[], context: Context, residual?: Features) => Features {
   const projection = project(scope, sources, [layer]);
   return (inputs, { random, items }, residual) => {
-    if (!random || !dropoutProb) return projection(inputs, residual)[0];
-    const dropped = dropGrades(scope.algebra, projection(inputs)[0], items.batch * items.items, dropoutProb, random);
-    return residual ? { ...dropped, tensor: tf.add(dropped.tensor, residual.tensor) } : dropped;
+    if (!finish && !(random && dropoutProb)) return projection(inputs, residual)[0];
+    let [x] = projection(inputs);
+    if (finish) x = finish(x);
+    if (random && dropoutProb) x = dropGrades(scope.algebra, x, items.batch * items.items, dropoutProb, random);
+    return residual ? { ...x, tensor: tf.add(x.tensor, residual.tensor) } : x;
   };
 }
 

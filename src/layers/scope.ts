@@ -1,5 +1,6 @@
 import type * as tf from '@tensorflow/tfjs';
 import type { Algebra } from '../algebra/algebra.js';
+import { symmetryOf, type Symmetry, type SymmetryOptions } from '../algebra/symmetry.js';
 import type { Random } from '../ops/random.js';
 
 export type AddWeight = (
@@ -21,25 +22,38 @@ export class Scope {
     /** The outermost layer, for error messages. */
     readonly who: string,
     readonly algebra: Algebra,
+    private readonly symmetryOptions: SymmetryOptions,
     private readonly random: Random,
     private readonly addWeight: AddWeight,
   ) {}
 
+  /** What the weights must commute with. */
+  get symmetry(): Symmetry {
+    return symmetryOf(this.who, this.algebra, this.symmetryOptions);
+  }
+
   child(name: string): Scope {
-    return new Scope(this.who, this.algebra, this.random, (key, ...rest) => this.add(`${name}.${key}`, ...rest));
+    return new Scope(this.who, this.algebra, this.symmetryOptions, this.random, (key, ...rest) =>
+      this.add(`${name}.${key}`, ...rest),
+    );
   }
 
   /**
    * A trainable weight, drawn uniformly from `shift ± bound`.
    *
-   * @param bounds One bound, or one for each entry of the last axis
+   * @param bounds One number, or a list that repeats along the entries. Likewise `shift`.
    */
-  uniform(key: string, shape: number[], bounds: number | readonly number[], shift = 0): tf.LayerVariable {
-    const cycle = [bounds].flat();
+  uniform(
+    key: string,
+    shape: number[],
+    bounds: number | readonly number[],
+    shift: number | readonly number[] = 0,
+  ): tf.LayerVariable {
+    const [cycle, centres] = [[bounds].flat(), [shift].flat()];
     const draw = (): Float32Array => {
       const values = new Float32Array(shape.reduce((size, length) => size * length, 1));
       for (let i = 0; i < values.length; i++)
-        values[i] = shift + cycle[i % cycle.length] * (2 * this.random.uniform() - 1);
+        values[i] = centres[i % centres.length] + cycle[i % cycle.length] * (2 * this.random.uniform() - 1);
       return values;
     };
     return this.add(key, shape, draw, true);

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
+import { isSpacetime } from '../algebra/symmetry.js';
 import type { Channels } from '../ops/features.js';
 import { positiveInteger, type SchemaOf } from '../ops/options.js';
 import { rotaryFrequencies } from '../ops/rotary.js';
@@ -12,13 +13,13 @@ import {
   type HeadOptions,
 } from './attention-heads.js';
 import type { Module } from './context.js';
-import { algebraOption, layerOptions, scalarChannels, type GeometricLayerOptions } from './layer-options.js';
+import { equivariantSettings, layerOptions, scalarChannels, type EquivariantLayerOptions } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
 import { equiLinearWeights, INITIALIZATION_NAMES, project, type Initialization, type Linear } from './projection.js';
 import type { Scope } from './scope.js';
 
 export interface AttentionOptions extends HeadOptions {
-  /** Whether all heads share their keys and values. The default is true. */
+  /** Whether all heads share their keys and values. The default is true, and false in spacetime. */
   readonly multiQuery?: boolean;
   /** Rotary encoding of each item's position in the sequence. The default is false. */
   readonly posEncoding?: boolean;
@@ -28,7 +29,7 @@ export interface AttentionOptions extends HeadOptions {
 
 export const attentionSettings = z.strictObject({
   ...headSettings.shape,
-  multiQuery: z.boolean().default(true),
+  multiQuery: z.boolean().optional(),
   posEncoding: z.boolean().default(false),
   posEncBase: z.number().positive().default(4096),
 } satisfies SchemaOf<AttentionOptions>);
@@ -38,13 +39,13 @@ export function selfAttentionModule(
   { input, additional, output }: Record<'input' | 'additional' | 'output', Channels>,
   settings: z.output<typeof attentionSettings> & { outputInit: Initialization },
 ): Module {
-  const { numHeads, multiQuery, posEncoding, posEncBase } = settings;
+  const { numHeads, multiQuery = !isSpacetime(scope.algebra), posEncoding, posEncBase } = settings;
   if (posEncoding && input.scalars === 0) {
     throw new Error(
       `${scope.who}: position encoding acts on scalar channels, and there are none. Add some, or turn it off.`,
     );
   }
-  const { mv, scalars } = channelsPerHead(input, settings);
+  const { mv, scalars } = channelsPerHead(scope.algebra, input, settings);
   const head = { mv, scalars: posEncoding ? Math.max(scalars + (scalars % 2), 8) : scalars };
   const extended = { mv: input.mv + additional.mv, scalars: input.scalars + additional.scalars };
   const weights = (name: string, from: Channels, count: number): Linear =>
@@ -70,12 +71,12 @@ type SelfAttentionInput =
   'multivectors' | 'scalars' | 'setIds' | 'mask' | 'additionalQkMultivectors' | 'additionalQkScalars';
 
 export interface SelfAttentionOptions
-  extends GeometricLayerOptions<SelfAttentionInput>, AttentionOptions, AttentionOutputOptions {}
+  extends EquivariantLayerOptions<SelfAttentionInput>, AttentionOptions, AttentionOutputOptions {}
 
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars', 'setIds', 'mask', 'additionalQkMultivectors', 'additionalQkScalars']),
   ...attentionSettings.shape,
-  algebra: algebraOption,
+  ...equivariantSettings,
   outMvChannels: positiveInteger,
   outScalarChannels: scalarChannels,
   outputInit: z.enum(INITIALIZATION_NAMES).default('default'),

@@ -8,7 +8,7 @@ import { equiLinearModule } from '../layers/equi-linear.js';
 import { blockModule } from '../layers/gatr-block.js';
 import { channelAxesByName, pairShapes, readPair, requireInput, shapesOf, tilePair } from '../layers/input-shapes.js';
 import { checkOneReference, joinFactor } from '../layers/join-reference.js';
-import { algebraOption, layerOptions, type GeometricLayerOptions } from '../layers/layer-options.js';
+import { equivariantSettings, layerOptions, type EquivariantLayerOptions } from '../layers/layer-options.js';
 import { MAIN } from '../layers/multivector-layer.js';
 import type { Scope } from '../layers/scope.js';
 import { attentionSettings, type AttentionOptions } from '../layers/self-attention.js';
@@ -21,7 +21,7 @@ import { networkSettings, type NetworkOptions } from './gatr.js';
 
 type AxialGATrInput = 'multivectors' | 'scalars' | 'mask0' | 'mask1' | 'joinReference';
 
-export interface AxialGATrOptions extends GeometricLayerOptions<AxialGATrInput>, NetworkOptions {
+export interface AxialGATrOptions extends EquivariantLayerOptions<AxialGATrInput>, NetworkOptions {
   readonly attention?: Omit<AttentionOptions, 'posEncoding'>;
   /** The default is 20. */
   readonly numBlocks?: number;
@@ -32,7 +32,7 @@ export interface AxialGATrOptions extends GeometricLayerOptions<AxialGATrInput>,
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars', 'mask0', 'mask1', 'joinReference']),
   ...networkSettings.shape,
-  algebra: algebraOption,
+  ...equivariantSettings,
   attention: attentionSettings.omit({ posEncoding: true }).prefault({}),
   numBlocks: z.int().nonnegative().default(20),
   posEncodings: z.tuple([z.boolean(), z.boolean()]).default([false, false]),
@@ -121,6 +121,8 @@ export class AxialGATr extends BaseLayer<z.output<typeof schema>> {
 tf.serialization.registerClass(AxialGATr);
 
 function swapItemAxes(tiled: tf.Tensor, batch: number, grid: readonly number[]): tf.Tensor {
+  // The `wasm` back end cannot transpose an empty tensor.
+  if (tiled.size === 0) return tf.clone(tiled);
   const [rows, channels] = [batch * sizeOf(grid), tiled.shape[1] ?? 0];
   const fields = [{ components: 1, channels }];
   return tf.tidy(() => {

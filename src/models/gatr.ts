@@ -5,10 +5,10 @@ import { stackable, type Module } from '../layers/context.js';
 import { equiLinearModule } from '../layers/equi-linear.js';
 import { blockModule, blockSettings, type BlockOptions } from '../layers/gatr-block.js';
 import {
-  algebraOption,
+  equivariantSettings,
   layerOptions,
   scalarChannels,
-  type GeometricLayerOptions,
+  type EquivariantLayerOptions,
   type OutputOptions,
 } from '../layers/layer-options.js';
 import { MultivectorLayer } from '../layers/multivector-layer.js';
@@ -42,7 +42,7 @@ const channelList = z
 
 type GATrInput = 'multivectors' | 'scalars' | 'setIds' | 'mask' | 'joinReference';
 
-export interface GATrOptions extends GeometricLayerOptions<GATrInput>, NetworkOptions {
+export interface GATrOptions extends EquivariantLayerOptions<GATrInput>, NetworkOptions {
   /** The default is 10. */
   readonly numBlocks?: number;
   /** Multivector channels of the input that the queries and keys of every block see again. By default, none. */
@@ -54,7 +54,7 @@ export interface GATrOptions extends GeometricLayerOptions<GATrInput>, NetworkOp
 const schema = z.strictObject({
   ...layerOptions(['multivectors', 'scalars', 'setIds', 'mask', 'joinReference']),
   ...networkSettings.shape,
-  algebra: algebraOption,
+  ...equivariantSettings,
   numBlocks: z.int().nonnegative().default(10),
   reinsertMvChannels: channelList,
   reinsertScalarChannels: channelList,

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { Algebra } from '../algebra/algebra.js';
 import { gradeMetric } from '../algebra/maps.js';
 import { memoize } from '../algebra/memoize.js';
+import { isIndefinite } from '../algebra/symmetry.js';
 import { formula } from '../kernels/formula/formula.js';
 import { concatenate, constant, setting, type Value } from '../kernels/formula/value.js';
 import { rowwise } from '../kernels/rowwise.js';
@@ -14,10 +15,6 @@ import { rowFunction } from './row-function.js';
 
 /** Added to the variance of the scalars. */
 const SCALAR_EPSILON = 1e-5;
-
-function isIndefinite({ metric }: Algebra): boolean {
-  return metric.some((square) => square < 0);
-}
 
 /** |⟨xₘ, xₘ⟩| for each grade m. */
 function squaredGradeNorms(algebra: Algebra, x: Value): Value {

@@ -1,20 +1,24 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { Algebra, PGA } from '../algebra/algebra.js';
+import { symmetryOf, type SymmetryOptions } from '../algebra/symmetry.js';
+import { symmetrySettings } from '../ops/linear.js';
 import { parseOptions, positiveInteger } from '../ops/options.js';
 import { drawMotions, MOTIONS, motionsOf, type Matrix, type Motion } from './motions.js';
 import { move, resolveKinds, TENSOR_KINDS, type TensorKind } from './tensor-kinds.js';
 
 export type { Motion, TensorKind };
 
-export interface EquivarianceOptions {
+export interface EquivarianceOptions extends SymmetryOptions {
   /** The default is PGA. */
   readonly algebra?: Algebra;
+  /** Whether the group has mirrors. Here the default is true in every algebra. */
+  readonly mirrors?: boolean;
   /** One for each input. By default the first is a multivector and the others are invariant. */
   readonly inputKinds?: readonly TensorKind[];
   /** One for each output, with the same default. */
   readonly outputKinds?: readonly TensorKind[];
-  /** The kinds of motion to try. By default, all that the algebra has. */
+  /** The kinds of motion to try. By default, all that the group has. */
   readonly motions?: readonly Motion[];
   /** How many random motions of each kind to try. The default is 3. */
   readonly trials?: number;
@@ -49,6 +53,7 @@ type Reading = Pick<tf.Tensor, 'shape' | 'dtype'> & { readonly values: Float32Ar
 const WHO = 'checkEquivariance';
 
 const optionsSchema = z.strictObject({
+  ...symmetrySettings.shape,
   algebra: z.instanceof(Algebra).default(PGA),
   inputKinds: z.array(z.enum(TENSOR_KINDS)).optional(),
   outputKinds: z.array(z.enum(TENSOR_KINDS)).optional(),
@@ -74,25 +79,32 @@ export async function checkEquivariance(
 ): Promise<EquivarianceReport> {
   const { algebra, trials, distance, tolerance, seed, ...chosen } = parseOptions(WHO, optionsSchema, options);
   if (typeof fn !== 'function') throw new Error(`${WHO}: fn must be a function, such as (x) => layer.apply(x).`);
+  const [{ group }, { mirrors = true }] = [symmetryOf(WHO, algebra, chosen), chosen];
+  const geometry = {
+    algebra,
+    space: group === 'euclidean' ? new Algebra({ p: algebra.dimension - 2, r: 1 }) : algebra,
+  };
   const tensors = tensorList(inputs, 'the inputs must be');
-  const inputKinds = resolveKinds(algebra, 'input', tensors, chosen.inputKinds);
+  const inputKinds = resolveKinds(geometry, 'input', tensors, chosen.inputKinds);
   if (inputKinds.every((kind) => kind === 'invariant')) {
     throw new Error(`${WHO}: every input is invariant, so nothing would move. Change inputKinds.`);
   }
-  const motions = resolveMotions(algebra, chosen.motions);
+  const motions = resolveMotions(geometry.space, chosen.motions).filter(
+    (motion) => motion !== 'mirror' || mirrors || chosen.motions,
+  );
 
   const outputs = await evaluate(fn, () => tensors);
-  const outputKinds = resolveKinds(algebra, 'output', outputs, chosen.outputKinds);
+  const outputKinds = resolveKinds(geometry, 'output', outputs, chosen.outputKinds);
   checkRepeatable(outputs, await evaluate(fn, () => tensors), tolerance);
 
   const originals = await Promise.all(tensors.map(read));
   const errorsUnder = async (map: Matrix): Promise<number[]> => {
     const moved = await evaluate(fn, () =>
       originals.map(({ values, shape }, i) =>
-        inputKinds[i] === 'invariant' ? tensors[i] : tf.tensor(move(algebra, map, inputKinds[i], values), shape),
+        inputKinds[i] === 'invariant' ? tensors[i] : tf.tensor(move(geometry, map, inputKinds[i], values), shape),
       ),
     );
-    return outputs.map(({ values }, i) => relativeError(moved.at(i), move(algebra, map, outputKinds[i], values)));
+    return outputs.map(({ values }, i) => relativeError(moved.at(i), move(geometry, map, outputKinds[i], values)));
   };
 
   const findings: Finding[] = [];
@@ -100,7 +112,9 @@ export async function checkEquivariance(
     const draws = await uniformNumbers(trials * algebra.dimension ** 2, seed);
     const draw = (): number => draws.pop() ?? 0;
     let worst: Finding = { motion, error: 0, output: 0 };
-    for (const map of Array.from({ length: trials }, () => drawMotions(algebra, motion, distance, draw)).flat()) {
+    for (const map of Array.from({ length: trials }, () =>
+      drawMotions(geometry.space, motion, distance, draw),
+    ).flat()) {
       for (const [output, error] of (await errorsUnder(map)).entries()) {
         if (error > worst.error) worst = { motion, error, output };
       }

@@ -77,6 +77,20 @@ export function outermorphism(algebra: Algebra, generatorMap: Matrix): Matrix {
   return blades.map(({ mask }) => imageByMask[mask]);
 }
 
+/**
+ * A rigid motion of the conformal algebra, from the same motion of the projective one, whose null generator comes first.
+ * That generator stands for minus the point at infinity, which is the sum of the last two conformal generators.
+ */
+export function toConformal([, ...planes]: Matrix): Matrix {
+  const origin = planes.map((_, j) => -planes.reduce((sum, plane) => sum + plane[0] * plane[j + 1], 0));
+  const half = origin.reduce((sum, x) => sum + x * x, 0) / 2;
+  return [
+    ...planes.map(([offset, ...normal]) => [...normal, -offset, -offset]),
+    [...origin.map((x) => -x), 1 - half, -half],
+    [...origin, half, 1 + half],
+  ];
+}
+
 function reflection(metric: readonly number[], normal: readonly number[]): Matrix {
   const square = normal.reduce((sum, n, i) => sum + metric[i] * n * n, 0);
   return identity(metric.length).map((row, i) =>

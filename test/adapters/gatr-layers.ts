@@ -31,11 +31,12 @@ function namedInputs(inputs: Tensors) {
   };
 }
 
-function adapt(Class: LayerClass, outputs = ['multivectors', 'scalars']): Adapter {
+function adapt(Class: LayerClass, outputs = ['multivectors', 'scalars'], options = {}): Adapter {
   return (inputs, config) => {
     const present = () => Object.entries(namedInputs(inputs)).filter(([, tensor]) => tensor) as [string, tf.Tensor][];
     const layer = new Class({
       ...(toOptions(config, IMPLIED) as object),
+      ...options,
       inputs: present().map(([name]) => name),
     } as never);
     layer.build(present().map(([, tensor]) => tensor.shape));
@@ -87,4 +88,26 @@ export const GATR_LAYERS: Record<string, Adapter> = {
   BaselineTransformer: adapt(ga.BaselineTransformer, ['result']),
   MLP: adapt(ga.BaselineMLP, ['result']),
   NBodyGATrWrapper: nBody,
+};
+
+function inSpacetime(Class: LayerClass): Adapter {
+  return (inputs, { use_fully_connected_subgroup: isConnected, ...config }) => {
+    // Layers without weights commute with mirrors either way.
+    const hasWeights = Class !== ga.EquiLayerNorm && Class !== ga.ScalarGatedNonlinearity;
+    return adapt(Class, undefined, { algebra: ga.STA, ...(hasWeights && isConnected === false && { mirrors: true }) })(
+      inputs,
+      config,
+    );
+  };
+}
+
+export const LORENTZ_LAYERS: Record<string, Adapter> = {
+  EquiLinear: inSpacetime(ga.EquiLinear),
+  EquiLayerNorm: inSpacetime(ga.EquiLayerNorm),
+  ScalarGatedNonlinearity: inSpacetime(ga.ScalarGatedNonlinearity),
+  GeometricBilinear: inSpacetime(ga.GeometricBilinear),
+  GeoMLP: inSpacetime(ga.GeoMLP),
+  SelfAttention: inSpacetime(ga.SelfAttention),
+  LGATrBlock: without(['mv_channels', 's_channels'], inSpacetime(ga.GATrBlock)),
+  LGATr: inSpacetime(ga.GATr),
 };

@@ -71,17 +71,23 @@ export function kernelCases(backends: string[], share = 1) {
     });
     return forAll(10, sizes, ({ algebra, rows, source, extra, out, parts, seed }) => {
       const [I, P, O, Q] = [source.mv + extra, source.scalars, out.mv * parts, out.scalars * parts];
-      const maps = algebra.dimension + 1 + algebra.dimension * algebra.metric.filter((square) => square === 0).length;
+      const symmetry = { group: 'full', mirrors: seed % 2 === 0 } as const;
+      const [maps, blades] = [ga.equivariantBasis(algebra, symmetry).length, symmetry.mirrors ? 1 : 2];
       const shapes = {
         mvToMv: [O, I, maps],
-        scalarToMv: [O, P],
-        mvToScalar: [Q, I],
+        scalarToMv: [blades * O, P],
+        mvToScalar: [Q, blades * I],
         scalarToScalar: [Q, P],
-        mvBias: [O],
+        mvBias: [blades * O],
         scalarBias: [Q],
       };
       const weights = Object.entries(shapes).map(([role, shape]) => ({ role: role as Role, shape }));
-      const plan = planLinear(algebra, [source, { mv: extra, scalars: 0 }], [{ mv: O, scalars: Q, weights, parts }]);
+      const plan = planLinear(
+        algebra,
+        symmetry,
+        [source, { mv: extra, scalars: 0 }],
+        [{ mv: O, scalars: Q, weights, parts }],
+      );
       return expectSameAsStock(() => {
         const random = sampler(seed);
         const data = [...plan.inputs, plan.outputs[0]].map((features) => random(rows, features));

@@ -1,8 +1,9 @@
 /** Every operation on multivectors, as a function of `arity` tensors `[heads, items, channels, blades]`. */
 import * as tf from '@tensorflow/tfjs';
 import * as ga from '../../src/index.js';
-import { equivariantBasis } from '../../src/algebra/equivariant-basis.js';
 import { sampler } from '../support/random.js';
+
+const FULL = { group: 'full', mirrors: true } as const;
 
 export interface Operation {
   arity: number;
@@ -33,7 +34,7 @@ export const IN_ANY_ALGEBRA: Record<string, Operation> = {
   equiLinear: {
     arity: 1,
     compute: (algebra, x) =>
-      ga.equiLinear(algebra, x, sampler(9)(3, x.shape[2] ?? 0, equivariantBasis(algebra).length)),
+      ga.equiLinear(algebra, x, sampler(9)(3, x.shape[2] ?? 0, ga.equivariantBasis(algebra, FULL).length), FULL),
   },
   gate: { arity: 2, compute: (_, x, y) => ga.gate(x, scalarPart(y), 'gelu') },
   gradeDropout: { arity: 1, compute: (algebra, x) => ga.gradeDropout(algebra, x, { p: 0.4, seed: 1 }) },
