@@ -1,40 +1,43 @@
-import { listBlades, reorderingSign, type Blade } from './blades.js';
-import { SparseTable, type Term } from './table.js';
+import { listBlades, type Blade } from './blades.js';
+import { generalTerms, orthogonalTerms } from './cayley.js';
+import { principalAxes, readMetric, type Metric, type SquareMatrix } from './metric.js';
+import { SparseTable } from './table.js';
 
-/** Counts of generators that square to +1, −1 and 0. The null generators come first, then the positive ones. */
-export interface Signature {
-  readonly p?: number;
-  readonly q?: number;
-  readonly r?: number;
-}
+export type { Signature } from './metric.js';
 
 export interface AlgebraOptions {
   /** The number of the first generator in blade names: 1 (the default) gives `e1, e2, …`, and 0 gives `e0, e1, …`. */
   readonly firstIndex?: 0 | 1;
 }
 
-/** A Cayley table has 4ⁿ entries, and blade names have one digit for each generator. */
-const MAX_DIMENSION = 9;
-
-/** The Clifford algebra of a diagonal metric. A multivector is the last axis of a tensor, one entry for each blade. */
+/** The Clifford algebra of a metric. A multivector is the last axis of a tensor, one entry for each blade. */
 export class Algebra {
-  /** The square of each generator. */
+  /** The square of each generator: the diagonal of `gram`. */
   readonly metric: readonly number[];
+  /** The inner product of each pair of generators. */
+  readonly gram: SquareMatrix;
   readonly firstIndex: 0 | 1;
   readonly blades: readonly Blade[];
-  private readonly byMask: Blade[] = [];
   private table?: SparseTable;
 
-  /** @param metric The square of each generator, such as `[1, -1, -1, -1]`, or the counts `{ p, q, r }`. */
-  constructor(metric: readonly number[] | Signature, { firstIndex = 1, ...unknown }: AlgebraOptions = {}) {
+  /**
+   * @param metric The square of each generator, such as `[1, -1, -1, -1]`, the counts `{ p, q, r }`, or the symmetric
+   * matrix of the generators' inner products.
+   */
+  constructor(metric: Metric, { firstIndex = 1, ...unknown }: AlgebraOptions = {}) {
     if (Object.keys(unknown).length > 0 || (firstIndex !== 0 && firstIndex !== 1)) {
       const given = JSON.stringify({ firstIndex, ...unknown });
       throw new Error(`Algebra: the only option is firstIndex, which is 0 or 1. Got ${given}.`);
     }
-    this.metric = Object.freeze(readMetric(metric));
+    this.gram = Object.freeze(readMetric(metric).map((row) => Object.freeze(row)));
+    this.metric = Object.freeze(this.gram.map((row, i) => row[i]));
     this.firstIndex = firstIndex;
-    this.blades = Object.freeze(listBlades(this.metric, firstIndex));
-    for (const blade of this.blades) this.byMask[blade.mask] = blade;
+    this.blades = Object.freeze(listBlades(this.gram, firstIndex));
+  }
+
+  /** Whether the generators are orthogonal, so that `metric` says all there is to say. */
+  get isDiagonal(): boolean {
+    return this.gram.every((row, i) => row.every((entry, j) => i === j || entry === 0));
   }
 
   /** The number of generators. */
@@ -49,51 +52,18 @@ export class Algebra {
 
   /** The table of the geometric product. `cayley.toDense()` gives it as a nested array. */
   get cayley(): SparseTable {
-    if (!this.table) {
-      const terms: Term[] = [];
-      for (const left of this.blades) {
-        for (const right of this.blades) {
-          const coefficient = reorderingSign(left.mask, right.mask) * this.byMask[left.mask & right.mask].squaredNorm;
-          terms.push({
-            left: left.index,
-            right: right.index,
-            out: this.byMask[left.mask ^ right.mask].index,
-            coefficient,
-          });
-        }
-      }
-      this.table = new SparseTable([this.bladeCount, this.bladeCount, this.bladeCount], terms);
-    }
+    this.table ??= new SparseTable(
+      [this.bladeCount, this.bladeCount, this.bladeCount],
+      this.isDiagonal ? orthogonalTerms(this.blades) : generalTerms(this.blades, this.gram),
+    );
     return this.table;
   }
 
   /** The signature as `Cl(p,q)` or `Cl(p,q,r)`. */
   toString(): string {
-    const [p, q, r] = [1, -1, 0].map((sign) => this.metric.filter((square) => Math.sign(square) === sign).length);
+    const signs = principalAxes(this.gram).map(({ value }) => Math.sign(value));
+    const [p, q, r] = [1, -1, 0].map((sign) => signs.filter((other) => other === sign).length);
     return r > 0 ? `Cl(${p},${q},${r})` : `Cl(${p},${q})`;
-  }
-}
-
-function readMetric(metric: readonly number[] | Signature): number[] {
-  const usage = 'Pass the squares of the generators, such as [1, -1, -1, -1], or whole counts such as { p: 1, q: 3 }.';
-  if (typeof metric !== 'object' || metric === null) throw new Error(`Algebra: got ${String(metric)}. ${usage}`);
-  if ('length' in metric) {
-    checkDimension(metric.length);
-    const squares = Array.from(metric);
-    if (!squares.every(Number.isFinite)) throw new Error(`Algebra: got the metric [${squares.join(', ')}]. ${usage}`);
-    return squares.map((square) => square + 0);
-  }
-  const { p = 0, q = 0, r = 0, ...unknown } = metric;
-  if (Object.keys(unknown).length > 0 || ![p, q, r].every((count) => Number.isInteger(count) && count >= 0)) {
-    throw new Error(`Algebra: got the signature ${JSON.stringify(metric)}. ${usage}`);
-  }
-  checkDimension(p + q + r);
-  return Array.from({ length: p + q + r }, (_, i) => (i < r ? 0 : i < r + p ? 1 : -1));
-}
-
-function checkDimension(dimension: number): void {
-  if (dimension > MAX_DIMENSION) {
-    throw new Error(`Algebra: ${dimension} dimensions are too many to build. The limit is ${MAX_DIMENSION}.`);
   }
 }
 

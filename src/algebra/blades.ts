@@ -1,4 +1,6 @@
-/** A basis blade: a product of distinct generators in ascending order. */
+import { minor, type SquareMatrix } from './metric.js';
+
+/** A basis blade: the outer product of distinct generators in ascending order. */
 export interface Blade {
   /** Its place on the last axis of a multivector. Blades are sorted by grade, then lexicographically. */
   readonly index: number;
@@ -10,11 +12,12 @@ export interface Blade {
   readonly name: string;
   /** The blade times itself. */
   readonly square: number;
-  /** The blade times its reverse: the product of its generators' squares. */
+  /** The blade times its reverse: the determinant of its generators' inner products. */
   readonly squaredNorm: number;
 }
 
-function generatorsOf(mask: number): number[] {
+/** The numbers of the generators in a blade, from 0 and ascending. */
+export function generatorsOf(mask: number): number[] {
   const generators: number[] = [];
   for (let i = 0; mask >> i; i++) if ((mask >> i) & 1) generators.push(i);
   return generators;
@@ -29,18 +32,18 @@ export function reorderingSign(left: number, right: number): number {
   return sign;
 }
 
-export function listBlades(metric: readonly number[], firstIndex: number): Blade[] {
-  const sorted = Array.from({ length: 2 ** metric.length }, (_, mask) => ({ mask, factors: generatorsOf(mask) })).sort(
+export function listBlades(gram: SquareMatrix, firstIndex: number): Blade[] {
+  const sorted = Array.from({ length: 2 ** gram.length }, (_, mask) => ({ mask, factors: generatorsOf(mask) })).sort(
     (a, b) => a.factors.length - b.factors.length || (a.factors.map((g, i) => g - b.factors[i]).find(Boolean) ?? 0),
   );
   return sorted.map(({ mask, factors }, index) => {
-    // Adding 0 turns −0 into 0.
-    const squaredNorm = factors.reduce((product, generator) => product * metric[generator], 1) + 0;
+    const squaredNorm = minor(gram, factors, factors);
     return Object.freeze({
       index,
       mask,
       grade: factors.length,
       name: mask === 0 ? '1' : `e${factors.map((generator) => generator + firstIndex).join('')}`,
+      // Adding 0 turns −0 into 0.
       square: reorderingSign(mask, mask) * squaredNorm + 0,
       squaredNorm,
     });

@@ -1,7 +1,8 @@
 /** The linear maps that every Clifford algebra has. */
 import type { Algebra } from './algebra.js';
-import { reorderingSign } from './blades.js';
+import { generatorsOf, reorderingSign } from './blades.js';
 import { diagonalMap, linearMap, type LinearMap } from './linear-map.js';
+import { minor, type SquareMatrix } from './metric.js';
 
 function signByGrade(algebra: Algebra, exponent: (grade: number) => number): LinearMap {
   return diagonalMap(algebra.blades.map(({ grade }) => (-1) ** exponent(grade)));
@@ -35,6 +36,17 @@ export function duality({ blades, bladeCount }: Algebra): LinearMap {
     const complement = blades[bladeCount - 1 - index];
     return { from: index, to: complement.index, coefficient: reorderingSign(mask, complement.mask) };
   });
+  return linearMap(bladeCount, bladeCount, entries);
+}
+
+/** Extends a map of the generators to all blades. Row `i` of `images` is the image of generator `i`. */
+export function extendToBlades({ blades, bladeCount }: Algebra, images: SquareMatrix): LinearMap {
+  const factors = blades.map(({ mask }) => generatorsOf(mask));
+  const entries = blades.flatMap(({ index: from, grade }) =>
+    blades
+      .filter((blade) => blade.grade === grade)
+      .map(({ index: to }) => ({ from, to, coefficient: minor(images, factors[from], factors[to]) })),
+  );
   return linearMap(bladeCount, bladeCount, entries);
 }
 

@@ -10,10 +10,9 @@ export interface PointBlades {
 }
 
 /** The blades of a point, if the algebra is projective: one null generator, and at least one more, all Euclidean. */
-export const pointBlades = memoize(({ metric, blades, dimension }: Algebra): PointBlades | undefined => {
-  if (dimension < 2 || metric.filter((square) => square === 1).length !== dimension - 1 || !metric.includes(0)) {
-    return undefined;
-  }
+export const pointBlades = memoize(({ metric, blades, dimension, isDiagonal }: Algebra): PointBlades | undefined => {
+  const euclidean = metric.filter((square) => square === 1).length;
+  if (!isDiagonal || dimension < 2 || euclidean !== dimension - 1 || !metric.includes(0)) return undefined;
   const points = blades.filter((blade) => blade.grade === dimension - 1);
   return {
     weight: points.filter((blade) => blade.square !== 0)[0].index,

@@ -125,7 +125,8 @@ export abstract class BaseLayer<Options extends CommonOptions> extends tf.layers
   override getConfig(): tf.serialization.ConfigDict {
     const { algebra, ...options } = this.options;
     const own = Object.entries(options).filter(([key]) => !(key in STOCK_OPTIONS));
-    const stored = algebra && { algebra: { metric: algebra.metric, firstIndex: algebra.firstIndex } };
+    const metric = algebra?.isDiagonal ? algebra.metric : algebra?.gram;
+    const stored = algebra && { algebra: { metric, firstIndex: algebra.firstIndex } };
     return JSON.parse(
       JSON.stringify({ ...super.getConfig(), ...Object.fromEntries(own), ...stored }),
     ) as tf.serialization.ConfigDict;

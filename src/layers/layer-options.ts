@@ -74,7 +74,7 @@ export const scalarChannels = z
   .transform((count) => count ?? 0);
 
 export interface StoredAlgebra {
-  readonly metric: number[];
+  readonly metric: number[] | number[][];
   readonly firstIndex: 0 | 1;
 }
 
