@@ -29,6 +29,8 @@ export {
 } from './ops/products.js';
 export { rotaryEncoding, type RotaryEncodingOptions } from './ops/rotary.js';
 
+export * from './ops/toolbox/index.js';
+
 export * from './interface/index.js';
 
 export { CrossAttention, type CrossAttentionOptions } from './layers/cross-attention.js';

@@ -1,8 +1,8 @@
 /** Linear operations that move or negate the blades of multivectors `[..., blades]`. */
 import * as tf from '@tensorflow/tfjs';
 import type { Algebra } from '../algebra/algebra.js';
-import type { LinearMap } from '../algebra/linear-map.js';
-import { duality, gradeInvolution, reversion } from '../algebra/maps.js';
+import { transposeMap, type LinearMap } from '../algebra/linear-map.js';
+import { conjugation, duality, gradeInvolution, reversion } from '../algebra/maps.js';
 import { memoize } from '../algebra/memoize.js';
 import { checkMultivectors } from './checks.js';
 import { rowFunction } from './row-function.js';
@@ -21,8 +21,14 @@ export const reverse = bladeMap('reverse', reversion);
 /** Negates the odd grades. */
 export const gradeInvolute = bladeMap('gradeInvolute', gradeInvolution);
 
+/** The Clifford conjugate: the reverse and the grade involution together, which negates grades 1, 2, 5, 6, … */
+export const conjugate = bladeMap('conjugate', conjugation);
+
 /** The right complement: b ∧ dual(b) is the pseudoscalar for each blade b. It does not commute with translations. */
 export const dual = bladeMap('dual', duality);
+
+/** The left complement, which undoes `dual`: undual(b) ∧ b is the pseudoscalar for each blade b. */
+export const undual = bladeMap('undual', (algebra) => transposeMap(duality(algebra)));
 
 const separateGrades = bladeMap('gradeProject', ({ blades, bladeCount, dimension }) => ({
   inputs: bladeCount,

@@ -4,7 +4,18 @@ import type { Algebra } from '../algebra/algebra.js';
 import { gradeInvolution, reversion } from '../algebra/maps.js';
 import { memoize } from '../algebra/memoize.js';
 import { pointBlades } from '../algebra/points.js';
-import { invariantInnerTable, joinTable, outerTable } from '../algebra/products.js';
+import {
+  antiproductTable,
+  commutatorTable,
+  innerTable,
+  invariantInnerTable,
+  joinTable,
+  leftContractionTable,
+  outerTable,
+  regressiveTable,
+  rightContractionTable,
+  scalarTable,
+} from '../algebra/products.js';
 import { SparseTable } from '../algebra/table.js';
 import { product } from '../kernels/formula/value.js';
 import { checkMultivectors } from './checks.js';
@@ -28,23 +39,47 @@ export function contract(table: SparseTable, x: tf.Tensor, y: tf.Tensor): tf.Ten
   return contraction(table)('contract', [x, y])[0];
 }
 
-/** The geometric product x y. It commutes with every versor. */
-export function geometricProduct(algebra: Algebra, x: tf.Tensor, y: tf.Tensor): tf.Tensor {
-  checkMultivectors('geometricProduct', algebra, { x, y });
-  return contraction(algebra.cayley)('geometricProduct', [x, y])[0];
+type Product = (algebra: Algebra, x: tf.Tensor, y: tf.Tensor) => tf.Tensor;
+
+function productOf(who: string, table: (algebra: Algebra) => SparseTable): Product {
+  return (algebra, x, y) => {
+    checkMultivectors(who, algebra, { x, y });
+    return contraction(table(algebra))(who, [x, y])[0];
+  };
 }
+
+/** The geometric product x y. It commutes with every versor. */
+export const geometricProduct = productOf('geometricProduct', (algebra) => algebra.cayley);
 
 /** The outer product x ∧ y, which in PGA is the meet. It commutes with every versor. */
-export function outerProduct(algebra: Algebra, x: tf.Tensor, y: tf.Tensor): tf.Tensor {
-  checkMultivectors('outerProduct', algebra, { x, y });
-  return contraction(outerTable(algebra))('outerProduct', [x, y])[0];
-}
+export const outerProduct = productOf('outerProduct', outerTable);
+
+/** x · y: of the product of grades r and s, the grade |r − s|, for scalars too. It commutes with every versor. */
+export const innerProduct = productOf('innerProduct', innerTable);
+
+/** x ⌋ y: of the product of grades r and s, the grade s − r. It commutes with every versor. */
+export const leftContraction = productOf('leftContraction', leftContractionTable);
+
+/** x ⌊ y: of the product of grades r and s, the grade r − s. It commutes with every versor. */
+export const rightContraction = productOf('rightContraction', rightContractionTable);
+
+/** (x y − y x) / 2. It commutes with every versor. */
+export const commutatorProduct = productOf('commutatorProduct', commutatorTable);
+
+/**
+ * x ∨ y = undual(dual(x) ∧ dual(y)), which in PGA is the join. It needs no metric, and the pseudoscalar is its identity.
+ * It commutes with even versors, and changes sign in a mirror.
+ */
+export const regressiveProduct = productOf('regressiveProduct', regressiveTable);
+
+/** The geometric antiproduct, undual(dual(x) dual(y)). It commutes with the motions that `dual` commutes with. */
+export const antiproduct = productOf('antiproduct', antiproductTable);
+
+/** The scalar part of x y, `[..., 1]`. No versor changes it. */
+export const scalarProduct = productOf('scalarProduct', scalarTable);
 
 /** The scalar part of reverse(x) y, `[..., 1]`. No unit versor changes it. */
-export function invariantInnerProduct(algebra: Algebra, x: tf.Tensor, y: tf.Tensor): tf.Tensor {
-  checkMultivectors('invariantInnerProduct', algebra, { x, y });
-  return contraction(invariantInnerTable(algebra))('invariantInnerProduct', [x, y])[0];
-}
+export const invariantInnerProduct = productOf('invariantInnerProduct', invariantInnerTable);
 
 const join = memoize((algebra: Algebra) => {
   const points = pointBlades(algebra);
