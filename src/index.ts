@@ -48,6 +48,35 @@ export { BaselineMLP, type BaselineMLPOptions } from './models/baseline-mlp.js';
 export { BaselineTransformer, type BaselineTransformerOptions } from './models/baseline-transformer.js';
 export { GATr, type GATrOptions } from './models/gatr.js';
 
+export {
+  FullyConnectedSteerableGeometricProductLayer,
+  MVLayerNorm,
+  MVLinear,
+  MVSiLU,
+  NormalizationLayer,
+  SteerableGeometricProductLayer,
+  type FullyConnectedSteerableGeometricProductLayerOptions,
+  type MVLayerNormOptions,
+  type MVLinearOptions,
+  type MVSiLUOptions,
+  type NormalizationLayerOptions,
+  type SteerableGeometricProductLayerOptions,
+} from './layers/cgenn/layers.js';
+export { LorentzCGGNN, type LorentzCGGNNOptions } from './models/cgenn/lorentz-gnn.js';
+export { ConvexHullCGMLP, O3CGMLP, O5CGMLP, type CGMLPOptions, type O5CGMLPOptions } from './models/cgenn/mlps.js';
+export { NBodyCGGNN, type NBodyCGGNNOptions } from './models/cgenn/nbody-gnn.js';
+export { smoothGradeNorms, smoothNorm, squaredGradeNorms } from './ops/cgenn/norms.js';
+export {
+  batchGraphs,
+  completeGraph,
+  nearestNeighbourGraph,
+  radiusGraph,
+  type Graph,
+  type NeighbourOptions,
+} from './ops/graphs/graph.js';
+export type { Indices } from './ops/graphs/indices.js';
+export { gatherRows, segmentMean, segmentSum } from './ops/graphs/messages.js';
+
 export { AdamW, type AdamWOptions } from './training/adamw.js';
 export {
   checkEquivariance,

@@ -16,7 +16,7 @@ export interface SymmetryOptions {
 export type Symmetry = Required<SymmetryOptions>;
 
 function hasMetricOf(algebra: Algebra, other: Algebra): boolean {
-  return (Reflect.get(algebra, 'isDiagonal') ?? true) && algebra.metric.join() === other.metric.join();
+  return algebra.isDiagonal && algebra.metric.join() === other.metric.join();
 }
 
 export function isSpacetime(algebra: Algebra): boolean {
@@ -31,7 +31,7 @@ export function isIndefinite({ metric }: Algebra): boolean {
 export function symmetryOf(who: string, algebra: Algebra, options: SymmetryOptions = {}): Symmetry {
   const { group = hasMetricOf(algebra, CGA) ? 'euclidean' : 'full', mirrors = !isSpacetime(algebra) } = options;
   const { metric, dimension } = algebra;
-  if (!(Reflect.get(algebra, 'isDiagonal') ?? true)) {
+  if (!algebra.isDiagonal) {
     throw new Error(`${who}: the metric is not diagonal. Use an orthogonal basis of the same algebra, such as CGA.`);
   }
   if (group === 'euclidean' && (dimension < 3 || metric.some((square, i) => square !== (i < dimension - 1 ? 1 : -1)))) {

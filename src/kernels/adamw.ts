@@ -7,6 +7,8 @@ export interface AdamWSpec {
   readonly beta2: number;
   readonly epsilon: number;
   readonly weightDecay: number;
+  /** This times the weight is added to its clipped gradient. */
+  readonly penalty: number;
   /** Infinity for no clipping. */
   readonly clipNorm: number;
 }

@@ -59,6 +59,12 @@ export class Scope {
     return this.add(key, shape, draw, true);
   }
 
+  /** A trainable weight, drawn from a normal distribution around 0. */
+  normal(key: string, shape: number[], deviation: number): tf.LayerVariable {
+    const length = shape.reduce((size, count) => size * count, 1);
+    return this.add(key, shape, () => Float32Array.from({ length }, () => deviation * this.random.normal()), true);
+  }
+
   /** A vector that is stored with the weights, but not trained. */
   constant(key: string, values: Float32Array): tf.LayerVariable {
     return this.add(key, [values.length], () => values, false);

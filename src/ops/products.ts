@@ -17,7 +17,7 @@ import {
   scalarTable,
 } from '../algebra/products.js';
 import { SparseTable } from '../algebra/table.js';
-import { product } from '../kernels/formula/value.js';
+import { ifGreater, product } from '../kernels/formula/value.js';
 import { checkMultivectors } from './checks.js';
 import { rowFunction } from './row-function.js';
 
@@ -102,8 +102,9 @@ export function equivariantJoin(algebra: Algebra, x: tf.Tensor, y: tf.Tensor, re
 const sandwich = memoize((algebra: Algebra) =>
   rowFunction({ versor: algebra.bladeCount, x: algebra.bladeCount }, (versor, x) => {
     const [even, odd] = [0, 1].map((parity) => versor.scale(algebra.blades.map((b) => Number(b.grade % 2 === parity))));
-    // A versor has only one of the two parts, so every row may have its own parity without a branch.
-    const half = product(algebra.cayley, even, x).add(product(algebra.cayley, odd, x.map(gradeInvolution(algebra))));
+    // Each row has its own parity: that of its larger part, since the other is zero but for rounding.
+    const moved = ifGreater(odd.square().sum(), even.square().sum(), x.map(gradeInvolution(algebra)), x);
+    const half = product(algebra.cayley, versor, moved);
     const squaredNorm = product(invariantInnerTable(algebra), versor, versor);
     return product(algebra.cayley, half, versor.map(reversion(algebra))).div(squaredNorm);
   }),

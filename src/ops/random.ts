@@ -16,6 +16,11 @@ export class Random {
   uniform(): number {
     return this.integer() / 2 ** 32;
   }
+
+  /** With mean 0 and deviation 1, by the method of Box and Muller. */
+  normal(): number {
+    return Math.sqrt(-2 * Math.log(1 - this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
+  }
 }
 
 /** The finaliser of MurmurHash3. */

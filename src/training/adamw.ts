@@ -15,6 +15,8 @@ export interface AdamWOptions {
   readonly epsilon?: number;
   /** Each step multiplies the weights by 1 − learningRate · weightDecay. The default is 0. */
   readonly weightDecay?: number;
+  /** If false, weightDecay times each weight is added to its clipped gradient instead, as in plain Adam. The default is true. */
+  readonly decoupled?: boolean;
   /** The gradients are scaled down together, so that their joint L2 norm is at most this. By default, no limit. */
   readonly clipNorm?: number | null;
 }
@@ -25,6 +27,7 @@ const schema = z.strictObject({
   beta2: probability.default(0.999),
   epsilon: z.number().positive().default(1e-8),
   weightDecay: z.number().nonnegative().default(0),
+  decoupled: z.boolean().default(true),
   clipNorm: z.number().positive().nullish(),
 } satisfies SchemaOf<AdamWOptions>);
 
@@ -74,7 +77,9 @@ export class AdamW extends tf.Optimizer {
     this.adoptLoaded(weights);
     const groups = weights.map((weight) => [weight, ...this.momentsOf(weight)]);
     const { updates, norm } = this.state;
-    const spec = { ...this.settings, learningRate, clipNorm: this.settings.clipNorm ?? Infinity };
+    const { weightDecay, decoupled } = this.settings;
+    const decay = decoupled ? { penalty: 0 } : { penalty: weightDecay, weightDecay: 0 };
+    const spec = { ...this.settings, ...decay, learningRate, clipNorm: this.settings.clipNorm ?? Infinity };
     tf.tidy(() => {
       const results = adamW.run([updates, ...groups.flatMap((group, i) => [present[i].tensor, ...group])], spec);
       [norm, updates, ...groups.flat()].forEach((variable, i) => variable.assign(results[i]));

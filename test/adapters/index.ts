@@ -1,10 +1,12 @@
 import type { Adapter } from './case.js';
+import { CGENN } from './cgenn.js';
 import { GATR_FUNCTIONS } from './gatr-functions.js';
 import { GATR_LAYERS, LORENTZ_LAYERS } from './gatr-layers.js';
 
 /** By the part of `op` before the dot, then by the part after it. */
 const FAMILIES: Record<string, Record<string, Adapter>> = {
   gatr: { ...GATR_FUNCTIONS, ...GATR_LAYERS },
+  cgenn: CGENN,
   lgatr: LORENTZ_LAYERS,
 };
 

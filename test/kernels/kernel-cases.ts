@@ -173,6 +173,16 @@ export function kernelCases(backends: string[], share = 1) {
         }),
     ));
 
+  it('sparse rows, and their gradient', () =>
+    forAll(10, fc.tuple(upTo(9), upTo(90, 0), upTo(20), seed), ([nodes, edges, features, seed]) =>
+      expectSameAsStock(() => {
+        const ids = (salt: number) => Array.from({ length: edges }, (_, e) => ((e + salt) * (e + seed)) % nodes);
+        const f = (x: tf.Tensor) =>
+          [ga.segmentMean, ga.segmentSum].map((aggregate) => aggregate(ga.gatherRows(x, ids(1)), ids(2), nodes));
+        return withGradients(f, [sampler(seed)(nodes, features)]);
+      }),
+    ));
+
   it('products, unrolled and looped', () => {
     const algebra = fc.constantFrom(ga.PGA, new ga.Algebra([2]), new ga.Algebra([1, -1, 1, 0, 1, 1]));
     return forAll(9, fc.tuple(algebra, upTo(35, 0), seed), ([algebra, rows, seed]) =>
@@ -248,6 +258,7 @@ export function kernelCases(backends: string[], share = 1) {
             beta2: 0.99,
             epsilon: 1e-3,
             weightDecay: 0.1,
+            penalty: 0.2,
             clipNorm,
           });
         }),

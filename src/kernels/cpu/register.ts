@@ -6,6 +6,7 @@ import { linear, weightGradient } from '../linear.js';
 import type { Operation } from '../operation.js';
 import { rowwise } from '../rowwise.js';
 import { setSum } from '../set-sum.js';
+import { sparseRows } from '../sparse-rows.js';
 import { tile, untile } from '../tiles.js';
 import { createBackend, type CpuBackend } from './backend.js';
 import type { Device } from './device.js';
@@ -20,6 +21,7 @@ import { attentionOnCpu } from './tuned/attention.js';
 import { linearOnCpu } from './tuned/linear.js';
 import { rowwiseOnCpu } from './tuned/rowwise.js';
 import { setSumOnCpu } from './tuned/sets.js';
+import { sparseRowsOnCpu } from './tuned/sparse-rows.js';
 import { tileOnCpu, untileOnCpu } from './tuned/tiles.js';
 import { weightGradientOnCpu } from './tuned/weight-gradient.js';
 
@@ -60,6 +62,7 @@ export function registerCpuBackend(name: string, device: Device): void {
   register(attention, attentionOnCpu);
   register(attentionGradient, attentionGradientOnCpu);
   register(setSum, setSumOnCpu);
+  register(sparseRows, sparseRowsOnCpu);
   adamW.registerKernel<CpuBackend>(name, (backend, inputs, spec) =>
     backend.operate(() => adamWOnCpu(backend, inputs, spec)),
   );

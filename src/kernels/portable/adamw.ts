@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs';
 import { CLIP_EPSILON, type AdamWSpec } from '../adamw.js';
 
 export function adamWPortable([count, ...tensors]: tf.Tensor[], spec: AdamWSpec): tf.Tensor[] {
-  const { learningRate, beta1, beta2, epsilon, weightDecay, clipNorm } = spec;
+  const { learningRate, beta1, beta2, epsilon, weightDecay, penalty, clipNorm } = spec;
   const groups = Array.from({ length: tensors.length / 4 }, (_, i) => tensors.slice(4 * i, 4 * i + 4));
   // All weights go through the arithmetic as one vector, in a few large kernels.
   const [gradient, value, first, second] = [0, 1, 2, 3].map((role) =>
@@ -13,8 +13,9 @@ export function adamWPortable([count, ...tensors]: tf.Tensor[], spec: AdamWSpec)
   const step = tf.add(count, 1);
   const clipped =
     clipNorm === Infinity ? gradient : tf.mul(gradient, tf.minimum(1, tf.div(clipNorm, tf.add(norm, CLIP_EPSILON))));
-  const newFirst = tf.add(tf.mul(first, beta1), tf.mul(clipped, 1 - beta1));
-  const newSecond = tf.add(tf.mul(second, beta2), tf.mul(tf.square(clipped), 1 - beta2));
+  const slope = penalty === 0 ? clipped : tf.add(clipped, tf.mul(value, penalty));
+  const newFirst = tf.add(tf.mul(first, beta1), tf.mul(slope, 1 - beta1));
+  const newSecond = tf.add(tf.mul(second, beta2), tf.mul(tf.square(slope), 1 - beta2));
   const [firstCorrection, secondCorrection] = [beta1, beta2].map((beta) =>
     tf.neg(tf.expm1(tf.mul(step, Math.log(beta)))),
   );

@@ -5,6 +5,7 @@ import { linear, weightGradient } from '../linear.js';
 import type { Operation, Shape } from '../operation.js';
 import { rowwise } from '../rowwise.js';
 import { setSum } from '../set-sum.js';
+import { sparseRows } from '../sparse-rows.js';
 import { tile, untile } from '../tiles.js';
 import { Gpu } from './gpu.js';
 import type { StockGpuBackend } from './stock.js';
@@ -14,6 +15,7 @@ import { withFloatStorage } from './tuned/floats.js';
 import { linearOnGpu } from './tuned/linear.js';
 import { rowwiseOnGpu } from './tuned/rowwise.js';
 import { setSumOnGpu } from './tuned/set-sum.js';
+import { sparseRowsOnGpu } from './tuned/sparse-rows.js';
 import { tileOnGpu, untileOnGpu } from './tuned/tiles.js';
 import { weightGradientOnGpu } from './tuned/weight-gradient.js';
 
@@ -44,5 +46,6 @@ export function registerGpuKernels(name: string): void {
   register(attention, attentionOnGpu);
   register(attentionGradient, attentionGradientOnGpu);
   register(setSum, setSumOnGpu);
+  register(sparseRows, sparseRowsOnGpu);
   register(adamW, adamWOnGpu);
 }

@@ -37,6 +37,7 @@ const update = new k.Kernel(
   {
     ...FIELDS,
     clip: 'float',
+    penalty: 'float',
     beta1: 'float',
     beta2: 'float',
     rate1: 'float',
@@ -48,11 +49,12 @@ const update = new k.Kernel(
   },
   (a, task) =>
     forEachPiece(a, task, (cursor, [gradient, value, first, second]) => {
-      const g = cursor.load(gradient).mul(a.clip);
+      const w = cursor.load(value);
+      const g = w.fma(a.penalty, cursor.load(gradient).mul(a.clip));
       const [m0, v0] = [cursor.load(first), cursor.load(second)];
       const [m, v] = [m0.fma(a.beta1, g.mul(a.rate1)), v0.fma(a.beta2, g.mul(g).mul(a.rate2))];
       const direction = m.div(v.sqrt().fma(a.correction, a.epsilon));
-      cursor.store(value, direction.fnma(a.step, cursor.load(value).mul(a.keep)));
+      cursor.store(value, direction.fnma(a.step, w.mul(a.keep)));
       cursor.store(first, m);
       cursor.store(second, v);
     }),
@@ -83,7 +85,7 @@ export function adamWOnCpu(backend: CpuBackend, [count, ...tensors]: tf.Tensor[]
 
   let updates = (backend.peek(count) as Float32Array)[0];
   if (Number.isFinite(norm)) {
-    const { learningRate, beta1, beta2, epsilon, weightDecay, clipNorm } = spec;
+    const { learningRate, beta1, beta2, epsilon, weightDecay, penalty, clipNorm } = spec;
     updates++;
     const factors = {
       clip: Math.min(1, clipNorm / (norm + CLIP_EPSILON)),
@@ -93,7 +95,7 @@ export function adamWOnCpu(backend: CpuBackend, [count, ...tensors]: tf.Tensor[]
       keep: 1 - learningRate * weightDecay,
       step: learningRate / (1 - beta1 ** updates),
     };
-    runner.launch(update, { pieces, firstPieces, beta1, beta2, epsilon, ...factors }, tasks);
+    runner.launch(update, { pieces, firstPieces, beta1, beta2, epsilon, penalty, ...factors }, tasks);
   }
   const scalar = (value: number): tf.TensorInfo => ({
     dataId: backend.write(Float32Array.of(value), [], 'float32'),

@@ -7,7 +7,7 @@ import { unitsPerTask, WIDTH } from '../runner.js';
 import { formulaKernel, termTable } from './formula-kernel.js';
 
 /** Each task keeps its own sum of a shared output. */
-const MOST_SUMMING_TASKS = 64;
+const SUMMING_TASKS_PER_THREAD = 2;
 
 export function rowwiseOnCpu(
   backend: CpuBackend,
@@ -28,7 +28,7 @@ export function rowwiseOnCpu(
   const sums = formula.outputs.some((output) => output.shared);
   const perTask = Math.max(
     unitsPerTask((4 * features + multiplications) * WIDTH),
-    sums ? Math.ceil(blocks / MOST_SUMMING_TASKS) : 1,
+    sums ? Math.ceil(blocks / (SUMMING_TASKS_PER_THREAD * runner.device.threads)) : 1,
   );
   const tasks = Math.ceil(blocks / perTask);
 

@@ -64,6 +64,7 @@ const update = new Shader({
     rate2: 'f32',
     epsilon: 'f32',
     keep: 'f32',
+    penalty: 'f32',
     pieces: 'table',
   },
   threads: THREADS,
@@ -74,7 +75,7 @@ const update = new Shader({
     var m = in1[first + i];
     var v = in1[second + i];
     if (factors.x > 0.0) {
-      let g = in0[gradient + i] * factors.y;
+      let g = in0[gradient + i] * factors.y + penalty * w;
       m = beta1 * m + rate1 * g;
       v = beta2 * v + rate2 * g * g;
       w = w * keep - learningRate * m / factors.z / (sqrt(v / factors.w) + epsilon);
@@ -86,7 +87,7 @@ const update = new Shader({
 });
 
 export function adamWOnGpu(gpu: Gpu, [count, ...tensors]: tf.TensorInfo[], spec: AdamWSpec): tf.TensorInfo[] {
-  const { learningRate, beta1, beta2, epsilon, weightDecay, clipNorm } = spec;
+  const { learningRate, beta1, beta2, epsilon, weightDecay, penalty, clipNorm } = spec;
   const batches = inBatches(tensors, gpu.limits.bindingBytes).map((groups) => ({
     groups,
     gradients: gpu.bind(groups.map(([gradient]) => gradient)),
@@ -120,6 +121,7 @@ export function adamWOnGpu(gpu: Gpu, [count, ...tensors]: tf.TensorInfo[], spec:
   gpu.dispatch(factors, [sums, gpu.bind([count])], scalars, args, 1);
 
   const rates = {
+    penalty,
     learningRate,
     beta1,
     beta2,
