@@ -6,19 +6,16 @@ import { expectClose, expectFinite, largest } from '../support/close.js';
 import { probe } from '../support/derivatives.js';
 import { GEOMETRIES, matrixOf, multivector } from '../support/motions.js';
 import { sampler } from '../support/random.js';
+import { shaken } from '../support/weights.js';
 
 useTestBackend(QUICK_BACKEND);
 
-/** Three blocks. Every weight is moved by up to half its largest entry, those that start as constants included. */
 function randomGatr(algebra: ga.Algebra, seed: number, options: Partial<ga.GATrOptions> = {}) {
   const sizes = { outMvChannels: 2, outScalarChannels: 2, hiddenMvChannels: 8, hiddenScalarChannels: 8, numBlocks: 3 };
   const net = new ga.GATr({ ...sizes, algebra, attention: { numHeads: 2, headScale: true }, seed, ...options });
   const random = sampler(seed);
   const inputs = [random(2, 5, 3, algebra.bladeCount), random(2, 5, 2)];
-  net.build(inputs.map(({ shape }) => shape));
-  for (const weight of Object.values(net.stateDict()))
-    weight.assign(tf.add(weight, tf.mul(random(...weight.shape), (largest(weight) || 1) / 2)));
-  return { net, inputs };
+  return { net: shaken(net, inputs, seed), inputs };
 }
 
 function errorUnder(
@@ -50,7 +47,10 @@ describe.each(GEOMETRIES)('the %s GATr', (_, algebra, motions) => {
 
   it('passes checkEquivariance, which knows its default group', async () => {
     const { net, inputs } = randomGatr(algebra, 4);
-    const { broken, errors } = await ga.checkEquivariance((...xs) => net.apply(xs), inputs, { algebra, mirrors: algebra !== ga.STA });
+    const { broken, errors } = await ga.checkEquivariance((...xs) => net.apply(xs), inputs, {
+      algebra,
+      mirrors: algebra !== ga.STA,
+    });
     const names = Object.keys(motions).filter((name) => algebra !== ga.STA || !name.startsWith('mirror'));
     expect([broken, Object.keys(errors)]).toEqual([[], names.map((name) => name.replace('shift', 'translation'))]);
   });

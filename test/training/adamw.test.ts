@@ -22,17 +22,18 @@ function step(optimizer: ga.AdamW, weights: tf.Variable[], gradients: tf.Tensor[
 
 /** Algorithm 2 of Loshchilov and Hutter, "Decoupled weight decay regularization", in float64. */
 function exactAdamW(weights: number[], options: ga.AdamWOptions) {
-  const { beta1 = 0.9, beta2 = 0.999, epsilon = 1e-8, weightDecay = 0 } = options;
+  const { beta1 = 0.9, beta2 = 0.999, epsilon = 1e-8, weightDecay = 0, decoupled = true } = options;
   const [first, second] = [weights.map(() => 0), weights.map(() => 0)];
   let t = 0;
   return (gradients: number[], rate: number) => {
     const factor = Math.min(1, (options.clipNorm ?? Infinity) / (Math.hypot(...gradients) + 1e-6));
     t++;
     gradients.forEach((gradient, i) => {
-      first[i] = beta1 * first[i] + (1 - beta1) * gradient * factor;
-      second[i] = beta2 * second[i] + (1 - beta2) * (gradient * factor) ** 2;
+      const slope = gradient * factor + (decoupled ? 0 : weightDecay * weights[i]);
+      first[i] = beta1 * first[i] + (1 - beta1) * slope;
+      second[i] = beta2 * second[i] + (1 - beta2) * slope ** 2;
       const direction = first[i] / (1 - beta1 ** t) / (Math.sqrt(second[i] / (1 - beta2 ** t)) + epsilon);
-      weights[i] -= rate * (direction + weightDecay * weights[i]);
+      weights[i] -= rate * (direction + (decoupled ? weightDecay * weights[i] : 0));
     });
     return weights;
   };
@@ -41,6 +42,7 @@ function exactAdamW(weights: number[], options: ga.AdamWOptions) {
 it.each([
   {},
   { weightDecay: 0.3 },
+  { weightDecay: 0.3, decoupled: false, clipNorm: 1 },
   { clipNorm: 8, epsilon: 0.1 },
   { beta1: 0, beta2: 0 },
   { beta1: 0.5, beta2: 0.99999, weightDecay: 0.1, clipNorm: 0.01 },
