@@ -38,14 +38,19 @@ export class Arithmetic {
     return x.scale(this.algebra.blades.map(({ grade }) => Number(factor(grade))));
   }
 
+  /** The part of one grade. */
+  grade(x: Value, kept: number): Value {
+    return this.byGrade(x, (grade) => grade === kept);
+  }
+
   /** No eigenvalue of x is larger than this. */
   bound(x: Value): Value {
     return x.scale(bladeMagnitudes(this.algebra)).abs().sum();
   }
 
-  /** A smooth measure of the eigenvalues of x. For a multiple of a rotation or of a motor it is their modulus. */
-  magnitude(x: Value): Value {
-    return x.scale(bladeMagnitudes(this.algebra)).square().sum().sqrt();
+  /** A smooth measure of the eigenvalues of x. For a multiple of a motor it is their squared modulus. */
+  squaredSize(x: Value): Value {
+    return x.scale(bladeMagnitudes(this.algebra)).square().sum();
   }
 }
 

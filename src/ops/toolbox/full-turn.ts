@@ -10,6 +10,8 @@ import { Arithmetic, binaryScale } from './arithmetic.js';
 
 /** An angle from the negative axis that rounding alone can cause. */
 const ROUNDING = 1e-6;
+/** Scaling up anything smaller could make derivatives overflow. */
+const SMALLEST_PLANE = 1e-17;
 /** How far J may be from squaring to −1 and from commuting. */
 const MAX_ERROR = 1e-4;
 
@@ -20,13 +22,13 @@ export function fullTurn(algebra: Algebra, x: Value): { rest: Value; plane: Valu
   if (!first) return { rest: x, plane: x.mul(0) };
 
   const bulk = bladeMagnitudes(algebra).map((magnitude, i) => Number(magnitude > 0 && algebra.blades[i].grade === 2));
-  const bivector = a.byGrade(x, (grade) => grade === 2);
+  const bivector = a.grade(x, 2);
   const turning = bivector.scale(bulk);
   // The last of these that is a plane of rotation wins: any plane, what little x turns in, the one across its shift.
   let plane = constant(1 / Math.sqrt(-first.square)).place(a.size, [first.index]);
   const across = bivector.sub(turning).map(duality(algebra)).scale(bulk);
   for (const candidate of [turning, across]) {
-    const scaled = candidate.mul(binaryScale(a.bound(candidate)).factor);
+    const scaled = candidate.mul(binaryScale(a.bound(candidate).add(SMALLEST_PLANE)).factor);
     const square = a.inner(scaled, scaled);
     plane = ifGreater(square, MAX_ERROR, scaled.div(square.atLeast(MAX_ERROR).sqrt()), plane);
   }

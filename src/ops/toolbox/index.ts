@@ -14,3 +14,10 @@ export {
 export { exp } from './exp.js';
 export { inverse } from './inverse.js';
 export { log, sqrt } from './roots.js';
+export { blade, bladeIndices, embedBlades, isPure, keepBlades, selectBlades, type PurityOptions } from './blades.js';
+export { castMultivector, type CastOptions } from './cast.js';
+export { Multivector, type MultivectorLike } from './multivector.js';
+export { power } from './power.js';
+export { bladeResidual, versorResidual, type VersorResidualOptions } from './residuals.js';
+export { composeVersors, normalizeVersor, reflect, rotorBetween, rotorFromPlane, versorInverse } from './versors.js';
+export { weightNorm } from './weight-norm.js';

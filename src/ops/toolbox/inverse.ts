@@ -5,16 +5,18 @@ import { hermitianConjugation } from '../../algebra/magnitudes.js';
 import { conjugation } from '../../algebra/maps.js';
 import { memoize } from '../../algebra/memoize.js';
 import { SparseTable } from '../../algebra/table.js';
-import { product, type Value } from '../../kernels/formula/value.js';
+import { ifGreater, product, type Value } from '../../kernels/formula/value.js';
 import { Operation, type Gradient } from '../../kernels/operation.js';
 import { isRecording } from '../../kernels/tape.js';
 import { checkMultivectors } from '../checks.js';
-import { rowFunction } from '../row-function.js';
+import { rowFunction, type RowFunction } from '../row-function.js';
 import { Arithmetic, binaryScale, onlyIfBelow } from './arithmetic.js';
 import { iteration } from './iteration.js';
 
 const MAX_CLOSED_FORM_DIMENSION = 5;
-/** A closed form squares the condition number, or worse. These steps win the lost digits back. */
+/** Up to here the closed form is one division, and loses nothing. */
+const MAX_EXACT_DIMENSION = 2;
+/** A closed form squares the condition number, or worse. While any digit is left, these steps win the others back. */
 const POLISHING_STEPS = 2;
 /** From the rough estimate, a condition number κ takes about 2 log₂ κ + 6 steps. */
 const SEARCHING_STEPS = 40;
@@ -52,20 +54,33 @@ function roughEstimate(algebra: Algebra, x: Value): Value {
   return adjoint.div(a.bound(a.times(x, adjoint)));
 }
 
+/** The closed form wherever it is near enough for Newton's steps to converge. */
+function safeEstimate(algebra: Algebra, x: Value): Value {
+  if (algebra.dimension > MAX_CLOSED_FORM_DIMENSION) return roughEstimate(algebra, x);
+  const a = new Arithmetic(algebra);
+  const y = closedForm(algebra, x);
+  return ifGreater(0.5, a.bound(a.one.sub(a.times(x, y))), y, roughEstimate(algebra, x));
+}
+
+function residualLimits(steps: number): number[] {
+  return Array.from({ length: steps }, (_, step) => (step < steps - 1 ? ANY_RESIDUAL : MAX_RESIDUAL));
+}
+
 const kernels = memoize((algebra: Algebra) => {
   const a = new Arithmetic(algebra);
-  const isClosed = algebra.dimension <= MAX_CLOSED_FORM_DIMENSION;
-  const steps = isClosed ? POLISHING_STEPS : SEARCHING_STEPS;
   const { shape, terms } = algebra.cayley;
   const [ofLeft, ofRight] = [
     terms.map((term) => ({ ...term, left: term.out, out: term.left })),
     terms.map((term) => ({ ...term, right: term.out, out: term.right })),
   ].map((permuted) => new SparseTable(shape, permuted));
-  return {
-    estimate: rowFunction({ x: a.size }, (x) => {
+  const atUnitSize = (estimate: typeof closedForm): RowFunction =>
+    rowFunction({ x: a.size }, (x) => {
       const { factor } = binaryScale(a.bound(x));
-      return (isClosed ? closedForm : roughEstimate)(algebra, x.mul(factor)).mul(factor);
-    }),
+      return estimate(algebra, x.mul(factor)).mul(factor);
+    });
+  return {
+    closed: atUnitSize(closedForm),
+    safe: atUnitSize(safeEstimate),
     refine: iteration(algebra, {
       products: 2,
       fixedSize: a.size,
@@ -74,7 +89,6 @@ const kernels = memoize((algebra: Algebra) => {
         return onlyIfBelow(a.bound(residual), limit, y.add(a.times(y, residual)));
       },
     }),
-    limits: Array.from({ length: steps }, (_, step) => (step < steps - 1 ? ANY_RESIDUAL : MAX_RESIDUAL)),
     /** The transpose of dx ↦ −y dx y. */
     pullBack: rowFunction({ y: a.size, cotangent: a.size }, (y, cotangent) =>
       product(ofRight, y, product(ofLeft, cotangent, y)).neg(),
@@ -83,12 +97,13 @@ const kernels = memoize((algebra: Algebra) => {
 });
 
 /** The gradient needs only the result, so the steps stay off the tape. */
-const inversion: Operation<{ algebra: Algebra }> = new Operation({
+const inversion: Operation<{ algebra: Algebra; searches: boolean }> = new Operation({
   name: 'CliffordInverse',
   shapes: ([x]) => [x.shape],
-  portable([x], { algebra }) {
-    const { estimate, refine, limits } = kernels(algebra);
-    return [refine(estimate('inverse', [x])[0], x, limits)];
+  portable([x], { algebra, searches }) {
+    const { closed, safe, refine } = kernels(algebra);
+    const [estimate] = (searches ? safe : closed)('inverse', [x]);
+    return [refine(estimate, x, residualLimits(searches ? SEARCHING_STEPS : POLISHING_STEPS))];
   },
   gradient({ cotangents, inputs, outputs, spec }): Gradient[] {
     // A higher derivative cannot follow a saved output.
@@ -104,5 +119,10 @@ const inversion: Operation<{ algebra: Algebra }> = new Operation({
  */
 export function inverse(algebra: Algebra, x: tf.Tensor): tf.Tensor {
   checkMultivectors('inverse', algebra, { x });
-  return inversion.run([x], { algebra })[0];
+  return inversion.run([x], { algebra, searches: algebra.dimension > MAX_EXACT_DIMENSION })[0];
+}
+
+/** `inverse` for a tenth of the work, if there is a closed form. It may give NaN from a condition number of 50. */
+export function wellConditionedInverse(algebra: Algebra, x: tf.Tensor): tf.Tensor {
+  return inversion.run([x], { algebra, searches: algebra.dimension > MAX_CLOSED_FORM_DIMENSION })[0];
 }

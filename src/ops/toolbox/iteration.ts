@@ -5,7 +5,7 @@ import { MOST_UNROLLED_TERMS } from '../../kernels/formula/code.js';
 import { setting, type Value } from '../../kernels/formula/value.js';
 import { rowFunction } from '../row-function.js';
 
-/** Takes one step for each of the `parameters`, and returns the last state. The caller disposes of nothing else. */
+/** Takes one step for each of the `parameters`, and returns the last state. It frees the states between. */
 export type Iteration = (state: tf.Tensor, fixed: tf.Tensor, parameters: readonly number[]) => tf.Tensor;
 
 export interface Step {

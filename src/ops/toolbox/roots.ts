@@ -7,7 +7,7 @@ import { checkMultivectors } from '../checks.js';
 import { rowFunction } from '../row-function.js';
 import { Arithmetic, binaryScale, onlyIfBelow } from './arithmetic.js';
 import { fullTurn } from './full-turn.js';
-import { inverse } from './inverse.js';
+import { inverse, wellConditionedInverse } from './inverse.js';
 import { iteration } from './iteration.js';
 
 /** An eigenvalue at an angle δ from the negative axis takes up to log₂(1/δ) + 4 steps. */
@@ -24,7 +24,8 @@ const kernels = memoize((algebra: Algebra) => {
   const halves = (pair: Value): Value[] =>
     [0, a.size].map((start) => pair.pick(...algebra.blades.map(({ index }) => start + index)));
   /** Scaling an element by this makes it as large as its inverse. */
-  const balance = (x: Value, inverse: Value): Value => a.magnitude(inverse).div(a.magnitude(x)).sqrt();
+  const balance = (x: Value, inverse: Value): Value =>
+    a.squaredSize(inverse).sqrt().div(a.squaredSize(x).sqrt()).sqrt();
   const total = (x: Value): Value => x.abs().sum();
   return {
     reduce: rowFunction({ x: a.size }, (x) => {
@@ -77,14 +78,19 @@ const kernels = memoize((algebra: Algebra) => {
   };
 });
 
-/** The root of `x`, `[rows, blades]`, and the pair `[rows, 2 · blades]` of that root and its inverse. */
-function iterate(algebra: Algebra, x: tf.Tensor, steps: number): { root: tf.Tensor; pair: tf.Tensor } {
+/**
+ * The root of `x`, and the pair `[..., 2 · blades]` of that root and its inverse. Each step takes about the square root
+ * of the condition number, so only the first two need the thorough inverse, or the first one if x is a root itself.
+ */
+function iterate(algebra: Algebra, x: tf.Tensor, isRoot = false): { root: tf.Tensor; pair: tf.Tensor } {
   const { start, step, accept } = kernels(algebra);
-  let [pair] = start('sqrt', [x, inverse(algebra, x)]);
-  for (let taken = 1; taken < steps; taken++) {
+  const invert = (y: tf.Tensor, taken: number): tf.Tensor =>
+    (taken < (isRoot ? 1 : 2) ? inverse : wellConditionedInverse)(algebra, y);
+  let [pair] = start('sqrt', [x, invert(x, 0)]);
+  for (let taken = 1; taken < (isRoot ? STEPS_FROM_THE_RIGHT : STEPS); taken++) {
     const previous = pair;
     pair = tf.tidy(() => {
-      const inverses = inverse(algebra, tf.reshape(previous, [...x.shape.slice(0, -1), 2, algebra.bladeCount]));
+      const inverses = invert(tf.reshape(previous, [2 * (x.size / algebra.bladeCount), algebra.bladeCount]), taken);
       return step('sqrt', [previous, tf.reshape(inverses, previous.shape)])[0];
     });
     previous.dispose();
@@ -94,14 +100,14 @@ function iterate(algebra: Algebra, x: tf.Tensor, steps: number): { root: tf.Tens
 
 /**
  * The principal square root of multivectors `[..., blades]`: the one whose eigenvalues have positive real parts. That of
- * a rotor or a motor does half of its motion. A row without one gives NaN. It commutes with every versor.
+ * a motor does half of its motion. A row without one gives NaN. It commutes with every versor.
  */
 export function sqrt(algebra: Algebra, x: tf.Tensor): tf.Tensor {
   checkMultivectors('sqrt', algebra, { x });
   const { reduce, finishRoot } = kernels(algebra);
   return tf.tidy(() => {
     const [reduced, plane, scales] = reduce('sqrt', [x]);
-    return finishRoot('sqrt', [iterate(algebra, reduced, STEPS).root, plane, scales])[0];
+    return finishRoot('sqrt', [iterate(algebra, reduced).root, plane, scales])[0];
   });
 }
 
@@ -115,9 +121,9 @@ export function log(algebra: Algebra, x: tf.Tensor): tf.Tensor {
   return tf.tidy(() => {
     const [reduced, plane, scales] = reduce('log', [x]);
     // With the fourth root y and z = (y − 1) / (y + 1), log x = 8 atanh z.
-    const { root, pair } = iterate(algebra, iterate(algebra, reduced, STEPS).root, STEPS_FROM_THE_RIGHT);
+    const { root, pair } = iterate(algebra, iterate(algebra, reduced).root, true);
     const [shifted, centring] = centre('log', [pair, root]);
-    const [z, square] = cayleyTransform('log', [inverse(algebra, shifted)]);
+    const [z, square] = cayleyTransform('log', [wellConditionedInverse(algebra, shifted)]);
     return finishLog('log', [z, series(tf.zerosLike(z), square, SERIES), plane, scales, centring])[0];
   });
 }
