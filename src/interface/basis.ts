@@ -1,6 +1,6 @@
 import { PGA, type Algebra } from '../algebra/algebra.js';
-import { reorderingSign } from '../algebra/blades.js';
-import { linearMap, transposeMap } from '../algebra/linear-map.js';
+import { transposeMap } from '../algebra/linear-map.js';
+import { bladeSelectionMap, resolveBlades } from '../algebra/selection.js';
 import type { Value } from '../kernels/formula/value.js';
 
 /** Some blades, in which a geometric object has its coordinates. */
@@ -13,17 +13,8 @@ export interface Basis {
 
 /** @param names Products of distinct generators in any order, so that `e31` is −e13. The empty product is `1`. */
 export function basisIn(algebra: Algebra, ...names: string[]): Basis {
-  const entries = names.map((name, from) => {
-    let [mask, coefficient] = [0, 1];
-    for (const digit of name.slice(1)) {
-      const generator = 1 << (Number(digit) - algebra.firstIndex);
-      coefficient *= reorderingSign(mask, generator);
-      mask |= generator;
-    }
-    return { from, to: algebra.blades.findIndex((blade) => blade.mask === mask), coefficient };
-  });
-  const embedding = linearMap(names.length, algebra.bladeCount, entries);
-  const extraction = transposeMap(embedding);
+  const extraction = bladeSelectionMap(algebra, resolveBlades('basis', algebra, names));
+  const embedding = transposeMap(extraction);
   return { embed: (coordinates) => coordinates.map(embedding), extract: (multivector) => multivector.map(extraction) };
 }
 

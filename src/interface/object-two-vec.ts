@@ -1,18 +1,14 @@
 /** A rigid object whose orientation is two vectors, such as the first two columns of its rotation matrix. */
 import * as tf from '@tensorflow/tfjs';
 import { PGA } from '../algebra/algebra.js';
-import { concatenate, type Value } from '../kernels/formula/value.js';
+import { concatenate } from '../kernels/formula/value.js';
 import { rowFunction } from '../ops/row-function.js';
+import { cross } from './frame.js';
 import { NORMAL, planeThrough } from './plane.js';
 import { pointAt, positionOf } from './point.js';
 import { embedPose, joinChannels, splitChannels, type Pose } from './pose.js';
 
 const CHANNELS = 4;
-
-function cross(a: Value, b: Value): Value {
-  const cycle = (vector: Value): Value => vector.pick(1, 2, 0);
-  return cycle(a.mul(cycle(b)).sub(cycle(a).mul(b)));
-}
 
 const embedding = rowFunction({ position: 3, orientation: 6 }, (position, orientation) => {
   const [a, b] = [orientation.pick(0, 1, 2), orientation.pick(3, 4, 5)];

@@ -2,16 +2,16 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { PGA } from '../algebra/algebra.js';
-import { reversion } from '../algebra/maps.js';
 import { outerTable } from '../algebra/products.js';
-import { concatenate, constant, ifGreater, product, setting, type Value } from '../kernels/formula/value.js';
+import { concatenate, ifGreater, product, setting, type Value } from '../kernels/formula/value.js';
 import { parseOptions } from '../ops/options.js';
 import { rowFunction, type RowFunction } from '../ops/row-function.js';
+import { alignedWith, carry, COORDINATE_PLANES, quaternionMultiples, unitQuaternion } from './frame.js';
 import { motor } from './motor.js';
 import { NORMAL } from './plane.js';
 import { pointAt, positionOf } from './point.js';
 import { checkOneChannel, embedPose, joinChannels, splitChannels, type Pose } from './pose.js';
-import { normalized, QUATERNION } from './rotation.js';
+import { normalized } from './rotation.js';
 
 export interface Embed3dObjectOptions {
   /** Whether to add the position as a point, in a fourth channel. The default is false. */
@@ -34,38 +34,16 @@ const extractSchema = z.strictObject({
 /** The length of 4w · q below which rounding errors take over: within 0.3° of a half turn. */
 const VANISHING_LENGTH = 0.01;
 
-function unitVectors(size: number): Value[] {
-  return Array.from({ length: size }, (_, axis) => constant(1).place(size, [axis]));
-}
-
-function multiply(...factors: Value[]): Value {
-  return factors.reduce((x, y) => product(PGA.cayley, x, y));
-}
-
-const COORDINATE_PLANES = unitVectors(3).map(NORMAL.embed);
-
 function carriedPlanes(position: Value, quaternion: Value): Value[] {
   const versor = motor(quaternion, position);
-  return COORDINATE_PLANES.map((plane) => multiply(versor, plane, versor.map(reversion(PGA))));
+  return COORDINATE_PLANES.map((plane) => carry(versor, plane));
 }
 
-/**
- * If nₐ = q eₐ q̃, then h + Σ nₐ h eₐ = 4 (h · q) q for any quaternion h. GATr takes h = 1, which gives 0 at a half turn.
- * There the longest of the results for h = i, j, k stands in, at length 1 and with the same sign of w.
- */
+/** GATr takes 4w · q, which is 0 at a half turn. There the unit quaternion stands in. */
 function quaternionOf(planes: readonly Value[]): Value {
-  const normals = planes.map((plane) => NORMAL.embed(NORMAL.extract(plane)));
-  const [i, j, k, usual] = unitVectors(4)
-    .map(QUATERNION.embed)
-    .map((h) => normals.reduce((sum, normal, a) => sum.add(multiply(normal, h, COORDINATE_PLANES[a])), h))
-    .map(QUATERNION.extract);
-  const longest = [i, j, k].reduce((p, q) => ifGreater(p.square().sum(), q.square().sum(), p, q));
-  const nearHalfTurn = alignedWith(normalized(longest), constant(0, 0, 0, 1));
-  return ifGreater(VANISHING_LENGTH ** 2, usual.square().sum(), nearHalfTurn, usual);
-}
-
-function alignedWith(quaternion: Value, reference: Value): Value {
-  return ifGreater(0, quaternion.mul(reference).sum(), quaternion.neg(), quaternion);
+  const multiples = quaternionMultiples(planes.map(NORMAL.extract));
+  const usual = multiples[3];
+  return ifGreater(VANISHING_LENGTH ** 2, usual.square().sum(), unitQuaternion(multiples), usual);
 }
 
 function extraction(channels: number): RowFunction {

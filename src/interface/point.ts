@@ -5,7 +5,7 @@ import { rowFunction } from '../ops/row-function.js';
 import { basis } from './basis.js';
 import { overWeight, thresholdOf, type ExtractPointOptions } from './weight.js';
 
-const POSITION = basis('e032', 'e013', 'e021');
+export const POSITION = basis('e032', 'e013', 'e021');
 const WEIGHT = basis('e123');
 
 export function pointAt(position: Value): Value {

@@ -3,10 +3,10 @@ import { PGA } from '../algebra/algebra.js';
 import { rowFunction } from '../ops/row-function.js';
 import { basis } from './basis.js';
 
-const { embed, extract } = basis('e0123');
+export const PSEUDOSCALAR = basis('e0123');
 
-const embedding = rowFunction({ pseudoscalars: 1 }, embed);
-const extraction = rowFunction({ multivector: PGA.bladeCount }, extract);
+const embedding = rowFunction({ pseudoscalars: 1 }, PSEUDOSCALAR.embed);
+const extraction = rowFunction({ multivector: PGA.bladeCount }, PSEUDOSCALAR.extract);
 
 /** From `[..., 1]` to `[..., 16]`. A pseudoscalar changes sign in a mirror, as a signed volume does. */
 export function embedPseudoscalar(pseudoscalars: tf.Tensor): tf.Tensor {

@@ -3,7 +3,7 @@ import { PGA } from '../algebra/algebra.js';
 import { rowFunction } from '../ops/row-function.js';
 import { basis } from './basis.js';
 
-const PLUECKER = basis('e23', 'e31', 'e12', 'e01', 'e02', 'e03');
+export const PLUECKER = basis('e23', 'e31', 'e12', 'e01', 'e02', 'e03');
 
 const embedding = rowFunction({ ray: 6 }, PLUECKER.embed);
 const extraction = rowFunction({ multivector: PGA.bladeCount }, PLUECKER.extract);

@@ -1,13 +1,18 @@
 import type * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
-import { PGA } from '../algebra/algebra.js';
-import { ifGreater, type Value } from '../kernels/formula/value.js';
+import { PGA, type Algebra } from '../algebra/algebra.js';
+import type { Value } from '../kernels/formula/value.js';
 import { parseOptions } from '../ops/options.js';
 import { rowFunction } from '../ops/row-function.js';
-import { basis } from './basis.js';
+import { basisIn, type Basis } from './basis.js';
+import { overNonZero } from './weight.js';
 
 /** Hamilton's i, j, k and 1. */
-export const QUATERNION = basis('e32', 'e13', 'e21', '1');
+export function quaternionsIn(algebra: Algebra): Basis {
+  return basisIn(algebra, 'e32', 'e13', 'e21', '1');
+}
+
+export const QUATERNION = quaternionsIn(PGA);
 
 export interface ExtractRotationOptions {
   /** Whether to scale the quaternion to length 1. Zero stays zero. The default is false. */
@@ -17,8 +22,7 @@ export interface ExtractRotationOptions {
 const optionsSchema = z.strictObject({ normalize: z.boolean().default(false) });
 
 export function normalized(quaternion: Value): Value {
-  const length = quaternion.square().sum().safeSqrt();
-  return quaternion.div(ifGreater(length, 0, length, 1));
+  return overNonZero(quaternion, quaternion.square().sum().safeSqrt());
 }
 
 const embedding = rowFunction({ quaternion: 4 }, QUATERNION.embed);

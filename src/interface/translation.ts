@@ -4,10 +4,10 @@ import { rowFunction } from '../ops/row-function.js';
 import { basis } from './basis.js';
 import { SCALAR } from './scalar.js';
 
-const DIRECTION = basis('e10', 'e20', 'e30');
+export const SHIFT = basis('e10', 'e20', 'e30');
 
 export function translator(vector: Value): Value {
-  return SCALAR.embed(constant(1)).add(DIRECTION.embed(vector.mul(0.5)));
+  return SCALAR.embed(constant(1)).add(SHIFT.embed(vector.mul(0.5)));
 }
 
 const embedding = rowFunction({ vector: 3 }, translator);

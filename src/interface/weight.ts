@@ -4,6 +4,7 @@ import { ifGreater, type Value } from '../kernels/formula/value.js';
 import { parseOptions } from '../ops/options.js';
 
 const DEFAULT_THRESHOLD = 0.001;
+const SMALLEST_NORMAL = 2 ** -126;
 
 export interface ExtractPointOptions {
   /** A weight no larger than this in magnitude is replaced by +threshold. The default is 0.001. */
@@ -18,4 +19,9 @@ export function thresholdOf(who: string, options: ExtractPointOptions | undefine
 
 export function overWeight(x: Value, weight: Value, threshold: Value | number = DEFAULT_THRESHOLD): Value {
   return x.div(ifGreater(weight.abs(), threshold, weight, threshold));
+}
+
+/** x / divisor, or x itself where the divisor is 0, with a finite gradient there. */
+export function overNonZero(x: Value, divisor: Value): Value {
+  return x.div(ifGreater(SMALLEST_NORMAL, divisor.abs(), 1, divisor));
 }

@@ -20,6 +20,18 @@ it.each([
   [/3 or 4 channels/, () => ga.extract3dObject(ones(5, 16))],
   [/signReference has shape \[4\]/, () => ga.extract3dObject(ones(3, 16), { signReference: ones(4) })],
   [/Give it 4 channels/, () => ga.extract3dObjectTwoVec(ones(3, 16))],
+  [/embedVector: vector has shape \[3\].*length 4/, () => ga.embedVector(ga.STA, ones(3))],
+  [/embedVector: the first argument must be an Algebra/, () => ga.embedVector(ones(3) as never, ones(3))],
+  [/extractConformalPoint: multivector has shape \[16\].*length 32/, () => ga.extractConformalPoint(ones(16))],
+  [/embedConformalSphere: radius has shape \[5\].*length 1/, () => ga.embedConformalSphere(ones(5, 3), ones(5))],
+  [/meet: pass two or more objects/, () => (ga.meet as (x: unknown) => unknown)([ones(16), ones(16)])],
+  [/join: a further object has shape \[3\].*length 16/, () => ga.join(ones(16), ones(16), ones(3))],
+  [/"parallelTolerance" cannot be 0/, () => ga.distance(ones(16), ones(16), { parallelTolerance: 0 })],
+  [/motorFromMatrix: matrix has shape \[3,3\].*\[..., 4, 4\]/, () => ga.motorFromMatrix(ones(3, 3))],
+  [/screwMotor: angle is NaN/, () => ga.screwMotor(ones(16), NaN)],
+  [/interpolateMotors: fraction has shape \[5\].*length 1/, () => ga.interpolateMotors(ones(16), ones(16), ones(5))],
+  [/blendMotors: weights has shape \[3\].*length 2/, () => ga.blendMotors(ones(2, 16), ones(3))],
+  [/blendMotors: there are no motors/, () => ga.blendMotors(ones(0, 16), ones(0))],
 ])('says %s', (message, misuse) => {
   expect(misuse).toThrow(message);
 });

@@ -5,18 +5,20 @@ import { useTestBackend } from '../support/backend.js';
 import { expectClose, expectFinite } from '../support/close.js';
 import { forRandom } from '../support/property.js';
 import { unit } from '../support/random.js';
-import { cross, dot, rotate } from './vectors.js';
+import { lineThrough, move } from './flats.js';
+import { dot, rotate } from './vectors.js';
 
 useTestBackend();
 
-const move = (versor: tf.Tensor, x: tf.Tensor) => ga.transform(ga.PGA, versor, x);
 const movePoint = (versor: tf.Tensor, p: tf.Tensor) => ga.extractPoint(move(versor, ga.embedPoint(p)));
-const rayThrough = (p: tf.Tensor, v: tf.Tensor) => ga.embedPlueckerRay(tf.concat([v, cross(p, v)], -1));
 
 it.each([
   ['scalar', 1, ga.embedScalar, ga.extractScalar],
   ['pseudoscalar', 1, ga.embedPseudoscalar, ga.extractPseudoscalar],
   ['point', 3, ga.embedPoint, ga.extractPoint],
+  ['direction', 3, ga.embedDirection, ga.extractDirection],
+  ['conformal point', 3, ga.embedConformalPoint, ga.extractConformalPoint],
+  ['four-vector', 4, (v) => ga.embedVector(ga.STA, v), (x) => ga.extractVector(ga.STA, x)],
   ['rotation', 4, ga.embedRotation, ga.extractRotation],
   ['ray', 6, ga.embedPlueckerRay, ga.extractPlueckerRay],
   ['plane', 3, (n) => ga.embedOrientedPlane(n, tf.ones([3])), ga.extractOrientedPlane],
@@ -64,13 +66,13 @@ describe('planes and rays', () => {
       const [q, t, p, v] = [unit(random(5, 4)), random(5, 3), random(5, 3), random(5, 3)];
       const [motor, movedP, movedV] = [ga.embedMotor(q, t), rotate(q, p).add(t), rotate(q, v)];
       expectClose(move(motor, ga.embedOrientedPlane(v, p)), ga.embedOrientedPlane(movedV, movedP));
-      expectClose(move(motor, rayThrough(p, v)), rayThrough(movedP, movedV));
+      expectClose(move(motor, lineThrough(p, v)), lineThrough(movedP, movedV));
     }));
 
   it('meet in the point that they share', () =>
     forRandom(3, (random) => {
       const [p, v] = [random(5, 3), unit(random(5, 3))];
-      expectClose(ga.extractPoint(ga.outerProduct(ga.PGA, ga.embedOrientedPlane(v, p), rayThrough(p, v))), p);
+      expectClose(ga.extractPoint(ga.outerProduct(ga.PGA, ga.embedOrientedPlane(v, p), lineThrough(p, v))), p);
     }));
 });
 
