@@ -1,4 +1,5 @@
 import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { FormatError } from '../src/io/stored-array.js';
 import { InputError, messageOf } from './input-error.js';
@@ -17,6 +18,23 @@ export async function parseFile<T>(path: string, remedy: string, parse: (bytes: 
   } catch (error) {
     throw error instanceof FormatError ? new InputError(`${path}: ${error.message}`) : error;
   }
+}
+
+/** The subfolder `name` of `path` if there is one, else `path` itself, with the names of what it holds. */
+export async function findFolder(
+  path: string,
+  name: string,
+  remedy: string,
+): Promise<{ folder: string; files: string[] }> {
+  const folder = (await listFolder(path, remedy)).includes(name) ? join(path, name) : path;
+  return { folder, files: await listFolder(folder, remedy) };
+}
+
+/** Creates a folder to write `files` to, and refuses if one of them is there. */
+export async function prepareNewFiles(folder: string, files: readonly string[]): Promise<void> {
+  const present = await prepareFolder(folder);
+  const taken = files.find((file) => present.includes(file));
+  if (taken) throw new InputError(`${join(folder, taken)} already exists. Give --out another folder.`);
 }
 
 export function listFolder(path: string, remedy: string): Promise<string[]> {
@@ -38,9 +56,8 @@ export function claimFile(path: string): Promise<boolean> {
 }
 
 /** Whatever stops the process, `path` holds either its earlier content or all of `content`. */
-export async function writeAtomically(path: string, content: Uint8Array | string): Promise<void> {
-  const draft = `${path}.${process.pid}.tmp`;
-  try {
+export function writeAtomically(path: string, content: Uint8Array | string): Promise<void> {
+  return writeThroughDraft(path, async (draft) => {
     const file = await open(draft, 'w');
     try {
       await file.writeFile(content);
@@ -48,6 +65,14 @@ export async function writeAtomically(path: string, content: Uint8Array | string
     } finally {
       await file.close();
     }
+  });
+}
+
+/** Has `write` make the file under another name, which becomes `path` once the file is whole. */
+export async function writeThroughDraft(path: string, write: (draft: string) => Promise<void>): Promise<void> {
+  const draft = `${path}.${process.pid}.tmp`;
+  try {
+    await write(draft);
     await rename(draft, path);
   } catch (error) {
     await rm(draft, { force: true }).catch(() => undefined);

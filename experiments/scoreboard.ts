@@ -8,6 +8,8 @@ export interface Scoreboard {
   readonly baselines: Record<string, Record<string, Metrics>>;
   /** The splits that the model cannot take, with the reason. */
   readonly skipped: Record<string, string>;
+  /** The splits whose files say that they stand in for real data. Absent if there is none. */
+  readonly synthetic?: string[];
 }
 
 export async function scoreSplits(task: Task, model: Model, splits: Record<string, Dataset>): Promise<Scoreboard> {
@@ -18,11 +20,14 @@ export async function scoreSplits(task: Task, model: Model, splits: Record<strin
     else board.metrics[split] = await model.evaluate(data);
     board.baselines[split] = await task.scoreBaselines(data);
   }
-  return board;
+  const synthetic = Object.keys(splits).filter((split) => splits[split].synthetic);
+  return synthetic.length > 0 ? { ...board, synthetic } : board;
 }
 
 /** A table of the test splits, or of the validation split if there is no other. */
-export function formatScoreboard(task: Task, modelName: string, { metrics, baselines, skipped }: Scoreboard): string {
+export function formatScoreboard(task: Task, modelName: string, board: Scoreboard): string {
+  const { metrics, baselines, skipped, synthetic } = board;
+  const format = task.formatFigure ?? formatFigure;
   const scored = Object.keys(baselines);
   const tests = scored.filter((split) => task.testSplits.includes(split));
   const rows = (tests.length > 0 ? tests : scored).flatMap((split) => {
@@ -30,9 +35,11 @@ export function formatScoreboard(task: Task, modelName: string, { metrics, basel
     return predictors.map(([name, scores], index) => [
       index === 0 ? split : '',
       name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`),
-      ...Object.keys(task.columns).map((metric) => (scores ? formatFigure(scores[metric]) : '-')),
+      ...Object.keys(task.columns).map((metric) => (scores ? format(scores[metric]) : '-')),
     ]);
   });
   const notes = Object.entries(skipped).map(([split, reason]) => `No score on ${split}: ${reason}.`);
+  if (synthetic)
+    notes.push(`Synthetic data (${synthetic.join(', ')}): these scores say nothing about the real data set.`);
   return [formatTable([['Split', 'Predictor', ...Object.values(task.columns)], ...rows], 2), ...notes].join('\n');
 }

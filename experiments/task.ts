@@ -1,5 +1,6 @@
 import type * as tf from '@tensorflow/tfjs';
 import type { z } from 'zod';
+import type { Random } from './random.js';
 import type { Recipe } from './recipe.js';
 
 export const PRESET_NAMES = ['quick', 'published'] as const;
@@ -21,6 +22,10 @@ export interface Dataset<B extends Batch = Batch> {
   readonly size: number;
   /** The chosen samples as new tensors, which the caller disposes. A data set on disk may read them on demand. */
   batch(indices: readonly number[]): B | Promise<B>;
+  /** All indices in a random order that is cheap to read, for a data set that is slow to read in any order. */
+  shuffle?(random: Random): number[];
+  /** Whether the files say that they stand in for real data. */
+  readonly synthetic?: boolean;
 }
 
 /** A built layer with named weights. */
@@ -32,6 +37,8 @@ export interface Network {
 
 export interface Model<B extends Batch = Batch, D extends Dataset<B> = Dataset<B>> {
   readonly net: Network;
+  /** Sets the weights that are statistics of the training data, before the first step. */
+  calibrate?(training: D): void;
   /** What a training step minimises. It runs inside `tf.tidy`. */
   loss(batch: B): tf.Scalar;
   evaluate(data: D): Promise<Metrics>;
@@ -62,6 +69,8 @@ export interface Task<Settings = unknown, B extends Batch = Batch, D extends Dat
   readonly testSplits: readonly string[];
   /** The metrics in the final table, with their headings. */
   readonly columns: Readonly<Record<string, string>>;
+  /** Writes a figure of that table, if three digits and an exponent do not suit. */
+  readonly formatFigure?: (value: number) => string;
   readonly presets: Readonly<Record<PresetName, Preset<Settings>>>;
   /** Checks the model settings in a run's config. */
   readonly settingsSchema: z.ZodType<Settings>;

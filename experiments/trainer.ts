@@ -31,12 +31,23 @@ export interface TrainingResult {
   readonly stopped?: string;
 }
 
+export function samplesUsed({ size }: Dataset, { maxSamples = size }: Recipe): number {
+  return Math.min(size, maxSamples);
+}
+
+/** The weights that the optimizer updates: no running statistics, and no scales taken from the data. */
+export function parametersOf({ net }: Model): tf.Variable[] {
+  return Object.values(net.stateDict()).filter(({ trainable }) => trainable);
+}
+
 /** Trains `model` by `recipe`, and leaves it with its best weights. */
 export async function train(model: Model, options: TrainingOptions): Promise<TrainingResult> {
   const { training, validation, recipe, seed, onStep, onValidation } = options;
-  const { learningRate, beta1, beta2, epsilon, weightDecay, clipNorm } = recipe;
+  const { learningRate, beta1, beta2, epsilon, weightDecay, decoupled, clipNorm } = recipe;
   const schedule = scheduleOf(recipe);
-  const batches = shuffledBatches(training.size, recipe.batchSize, seed);
+  const epochs = { dropLast: recipe.dropLast, shuffle: training.shuffle?.bind(training) };
+  const batches = shuffledBatches(samplesUsed(training, recipe), recipe.batchSize, seed, epochs);
+  model.calibrate?.(training);
 
   let steps = 0;
   let stopped: string | undefined;
@@ -51,8 +62,8 @@ export async function train(model: Model, options: TrainingOptions): Promise<Tra
     await onValidation?.({ step: steps, metrics }, improved ? best : undefined);
   };
 
-  const variables = Object.values(model.net.stateDict()).filter(({ trainable }) => trainable);
-  const optimizer = new ga.AdamW({ learningRate, beta1, beta2, epsilon, weightDecay, clipNorm });
+  const variables = parametersOf(model);
+  const optimizer = new ga.AdamW({ learningRate, beta1, beta2, epsilon, weightDecay, decoupled, clipNorm });
   try {
     while (steps < recipe.steps) {
       optimizer.learningRate = schedule(steps);

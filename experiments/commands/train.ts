@@ -1,12 +1,13 @@
 import { join, resolve } from 'node:path';
 import { InputError } from '../input-error.js';
 import { formatDuration, Progress, type Log } from '../progress.js';
+import type { Recipe } from '../recipe.js';
 import { CONFIG_VERSION, type RunConfig } from '../run-config.js';
 import { RunFolder } from '../run-folder.js';
 import { formatScoreboard, scoreSplits } from '../scoreboard.js';
 import { TRAINING_SPLIT, VALIDATION_SPLIT, type Dataset, type Model, type PresetName, type Task } from '../task.js';
 import { findTask } from '../tasks.js';
-import { train, type TrainingResult } from '../trainer.js';
+import { parametersOf, samplesUsed, train, type TrainingResult } from '../trainer.js';
 import { startBackend, type BackendFlags } from './backend.js';
 import type { Outcome } from './outcome.js';
 
@@ -46,8 +47,8 @@ export async function trainCommand(taskName: string, flags: TrainFlags, log: Log
     }
 
     const { [TRAINING_SPLIT]: training, ...heldOut } = splits;
-    const parameters = Object.values(model.net.stateDict()).reduce((sum, { size }) => sum + size, 0);
-    const sizes = `${parameters.toLocaleString('en')} parameters, ${training.size.toLocaleString('en')} samples`;
+    const parameters = parametersOf(model).reduce((sum, { size }) => sum + size, 0);
+    const sizes = `${parameters.toLocaleString('en')} parameters, ${describeSamples(training, config.recipe)}`;
     log.write(`Training ${config.model} on ${task.name}: ${sizes}, back end ${backend}\n`);
     const { steps, best, stopped, seconds } = await trainIntoFolder(model, splits, run, log);
 
@@ -86,6 +87,12 @@ function resolveConfig(task: Task, flags: TrainFlags): RunConfig {
     settings,
     recipe: { ...recipe, steps: flags.steps ?? recipe.steps },
   };
+}
+
+function describeSamples(training: Dataset, recipe: Recipe): string {
+  const used = samplesUsed(training, recipe);
+  const all = `${training.size.toLocaleString('en')} ${training.synthetic ? 'synthetic ' : ''}samples`;
+  return used < training.size ? `the first ${used.toLocaleString('en')} of ${all}` : all;
 }
 
 function checkSplits(task: Task, model: Model, splits: Splits, log: Log): void {

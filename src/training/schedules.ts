@@ -27,3 +27,20 @@ export function cosineSchedule(options: ScheduleOptions & { readonly warmup: num
     return learningRate * (decay + ((1 - decay) * (1 + Math.cos(Math.PI * progress))) / 2);
   };
 }
+
+interface PlateauOptions extends Omit<ScheduleOptions, 'decay'> {
+  /** The rate at the start and at the end. */
+  readonly floor: number;
+  /** The fraction of the run over which the rate rises. */
+  readonly warmup: number;
+  /** The fraction of the run over which it falls. */
+  readonly cooldown: number;
+}
+
+/** Raises the rate along half a cosine, holds it, and lowers it along another at the end of the run. */
+export function plateauSchedule({ learningRate, steps, floor, warmup, cooldown }: PlateauOptions): Schedule {
+  const ramp = (distance: number, length: number): number =>
+    distance >= length ? 1 : (1 - Math.cos((Math.PI * distance) / length)) / 2;
+  const [rising, falling] = [warmup, cooldown].map((fraction) => Math.floor(fraction * steps));
+  return (step) => floor + (learningRate - floor) * Math.min(ramp(step, rising), ramp(steps - step, falling));
+}
