@@ -43,6 +43,8 @@ export { GradeDropout, type GradeDropoutOptions } from './layers/grade-dropout.j
 export { ScalarGatedNonlinearity, type ScalarGatedNonlinearityOptions } from './layers/scalar-gated-nonlinearity.js';
 export { SelfAttention, type SelfAttentionOptions } from './layers/self-attention.js';
 
+export * from './layers/products/index.js';
+
 export { AxialGATr, type AxialGATrOptions } from './models/axial-gatr.js';
 export { BaselineMLP, type BaselineMLPOptions } from './models/baseline-mlp.js';
 export { BaselineTransformer, type BaselineTransformerOptions } from './models/baseline-transformer.js';

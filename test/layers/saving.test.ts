@@ -4,6 +4,7 @@ import * as ga from '../../src/index.js';
 import { useTestBackend } from '../support/backend.js';
 import { expectAllClose, expectDifferent } from '../support/close.js';
 import { sampler } from '../support/random.js';
+import { reload } from '../support/reload.js';
 import {
   AXIAL,
   CROSS,
@@ -20,16 +21,6 @@ import {
 useTestBackend();
 
 const random = sampler(7);
-
-async function reload(model: tf.LayersModel, options?: tf.io.SaveConfig) {
-  let saved: tf.io.ModelArtifacts = {};
-  const handler = tf.io.withSaveHandler(async (artifacts) => {
-    saved = { ...JSON.parse(JSON.stringify(artifacts)), weightData: artifacts.weightData };
-    return { modelArtifactsInfo: tf.io.getModelArtifactsInfoForJSON(artifacts) };
-  });
-  await model.save(handler, options);
-  return tf.loadLayersModel(tf.io.fromMemory(saved));
-}
 
 /** A model of one layer, with the first `unknown` axes of each input left open. */
 function wrap(layer: Layer, examples: tf.Tensor[], unknown = 2) {
