@@ -10,7 +10,11 @@ import { RUNTIME_SOURCE } from './runtime.js';
 /** The system backs a page only once it is written, so a large arena costs nothing until it is used. */
 const SMALLEST_ARENA = 2 ** 28;
 
-/** A library is unloaded when its object is collected, and idle threads run the runtime's code until the process ends. */
+/** GCC's loop analyses take quadratic time on an unrolled product, and gain nothing there. */
+const FLAGS_FOR_LONG_ROUTINES = ['-fno-aggressive-loop-optimizations', '-fno-ivopts', '-fno-tree-ter'];
+const LONG_ROUTINE = 1500;
+
+/** A library is unloaded when its object is collected, and kernels are called by their bare addresses. */
 const libraries: unknown[] = [];
 
 export async function createNativeDevice(): Promise<Device> {
@@ -21,7 +25,13 @@ export async function createNativeDevice(): Promise<Device> {
     throw new Error(`the package koffi does not load (${error.message.split('\n')[0]}). Run npm install again.`);
   });
   const load = (source: string, flags?: string[]): ReturnType<typeof koffi.load> => {
-    const library = koffi.load(compiler.build(source, flags));
+    let library;
+    try {
+      library = koffi.load(compiler.build(source, flags));
+    } catch {
+      // The cache may have been deleted under the compiler or the loader. Any other fault shows again.
+      library = koffi.load(compiler.build(source, flags));
+    }
     libraries.push(library);
     return library;
   };
@@ -45,13 +55,13 @@ export async function createNativeDevice(): Promise<Device> {
 
   const lanes = compiler.defines('__AVX512F__') ? 16 : compiler.defines('__AVX__') ? 8 : 4;
   const hasManyRegisters = lanes === 16 || compiler.defines('__aarch64__');
-  let [pool, threads] = [0, 0];
+  let [pool, threads] = [0, 1];
   const restart = (count: number): void => {
     if (pool) stop(pool);
-    [pool, threads] = [count > 0 ? start(count) : 0, count];
-    if (count > 0 && !pool) throw new Error('there is no memory for its threads.');
+    pool = count > 1 ? start(count) : 0;
+    threads = pool ? count : 1;
+    if (threads !== count) throw new Error('there is no memory for its threads.');
   };
-  restart(1);
   return {
     target: { lanes, tileRows: hasManyRegisters ? 8 : compiler.defines('__FMA__') ? 6 : 4 },
     heap,
@@ -61,11 +71,13 @@ export async function createNativeDevice(): Promise<Device> {
     description: `${compiler.name}, vectors of ${lanes}`,
     setThreads: (count) => Promise.resolve(count === threads ? undefined : restart(count)),
     compile(program) {
-      const kernel = (load(emitC(program, lanes)).func('intptr_t kernel_address()') as () => number)();
+      const isLong = program.some(({ registers }) => registers.length > LONG_ROUTINE) && !compiler.defines('__clang__');
+      const library = load(emitC(program, lanes), isLong ? FLAGS_FOR_LONG_ROUTINES : []);
+      const kernel = (library.func('intptr_t kernel_address()') as () => number)();
       return (args, tasks) => run(pool, kernel, args, tasks);
     },
     owns: (buffer) => buffers.has(buffer),
-    dispose: () => restart(0),
+    dispose: () => restart(1),
   };
 }
 
