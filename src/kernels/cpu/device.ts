@@ -16,5 +16,6 @@ export interface Device {
   compile(program: Program): Launch;
   /** Whether a typed array over this buffer could be a view of the heap. */
   owns(buffer: ArrayBufferLike): boolean;
+  /** Ends its threads. It still works, on the caller's alone: `tf.engine().reset()` keeps back ends registered. */
   dispose(): void;
 }

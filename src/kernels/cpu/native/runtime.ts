@@ -5,6 +5,7 @@
  */
 export const RUNTIME_SOURCE = `
 #define _GNU_SOURCE
+#include <dlfcn.h>
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
@@ -32,6 +33,7 @@ struct Pool {
   _Alignas(128) _Atomic intptr_t unfinished;
   pthread_mutex_t lock;
   pthread_cond_t wake;
+  pthread_key_t owner;
   Member members[];
 };
 
@@ -108,12 +110,33 @@ static void announce(Pool *pool) {
   pthread_mutex_unlock(&pool->lock);
 }
 
-/* If the system refuses a thread, the pool does with fewer. */
+void pool_stop(void *argument) {
+  Pool *pool = argument;
+  pthread_key_delete(pool->owner);
+  pool->stopping = 1;
+  announce(pool);
+  for (int i = 1; i < pool->threads; i++) pthread_join(pool->members[i].handle, 0);
+  free(pool);
+}
+
+/* A Node worker unloads its libraries as it ends, while the pool's threads still run this one's code. */
+static void stay_loaded(void) {
+  Dl_info self;
+  if (dladdr((void *)stay_loaded, &self)) dlopen(self.dli_fname, RTLD_NOW | RTLD_NODELETE);
+}
+
+/* The pool ends with the thread that starts it. If the system refuses a thread, the pool does with fewer. */
 intptr_t pool_start(int threads) {
   Pool *pool;
   size_t bytes = sizeof(Pool) + threads * sizeof(Member);
   if (posix_memalign((void **)&pool, 128, bytes)) return 0;
   memset(pool, 0, bytes);
+  if (pthread_key_create(&pool->owner, pool_stop)) {
+    free(pool);
+    return 0;
+  }
+  pthread_setspecific(pool->owner, pool);
+  stay_loaded();
   pthread_mutex_init(&pool->lock, 0);
   pthread_cond_init(&pool->wake, 0);
   sigset_t all, before;
@@ -132,17 +155,11 @@ intptr_t pool_start(int threads) {
   return (intptr_t)pool;
 }
 
-void pool_stop(Pool *pool) {
-  pool->stopping = 1;
-  announce(pool);
-  for (int i = 1; i < pool->threads; i++) pthread_join(pool->members[i].handle, 0);
-  free(pool);
-}
-
+/* Without a pool, the caller does all the work. */
 void pool_run(Pool *pool, Kernel kernel, intptr_t args, intptr_t tasks) {
   uint64_t mode = get_mode();
   set_mode(mode | FLUSH);
-  int threads = pool->threads;
+  int threads = pool ? pool->threads : 1;
   if (tasks == 1 || threads == 1) {
     for (intptr_t task = 0; task < tasks; task++) kernel(args, task, 0);
   } else {
