@@ -4,9 +4,20 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Entrant } from './contestant.js';
+import type { Project } from './workloads/workload.js';
 
 export const PEER_MODES = ['eager', 'compiled'] as const;
 export type PeerMode = (typeof PEER_MODES)[number];
+
+/** For each official implementation: a file that marks its checkout, and the Python packages that it needs. */
+export const PROJECTS: Readonly<Record<Project, { title: string; mark: string; packages: string }>> = {
+  gatr: {
+    title: 'GATr',
+    mark: 'gatr/__init__.py',
+    packages: 'torch, numpy, einops, opt_einsum, scipy and safetensors',
+  },
+  cgenn: { title: 'CGENN', mark: 'models/nbody_cggnn.py', packages: 'torch, numpy, opt_einsum and safetensors' },
+};
 
 const beside = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
@@ -35,16 +46,24 @@ function pythonEnvironment(threads: number): NodeJS.ProcessEnv {
   };
 }
 
-/** The official GATr code in one mode. Throws if `checkout` does not hold it. */
-export function officialGatrEntrant(python: string, checkout: string, mode: PeerMode, threads: number): Entrant {
-  if (!existsSync(join(checkout, 'gatr', '__init__.py'))) {
-    throw new Error(`${checkout} has no gatr/__init__.py. Give --gatr the root of a checkout of the official GATr.`);
+/** A project's official code in one mode. Throws if `checkout` does not hold it. */
+export function officialEntrant(
+  project: Project,
+  python: string,
+  checkout: string,
+  mode: PeerMode,
+  threads: number,
+): Entrant {
+  const { title, mark } = PROJECTS[project];
+  if (!existsSync(join(checkout, mark))) {
+    throw new Error(`${checkout} has no ${mark}. Give --${project} the root of a checkout of the official ${title}.`);
   }
   return {
     name: `official ${mode}`,
     side: 'peer',
+    project,
     program: python,
-    args: [beside('peers/official_gatr.py'), resolve(checkout), mode],
+    args: [beside(`peers/official_${project}.py`), resolve(checkout), mode],
     env: pythonEnvironment(threads),
   };
 }

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as tf from '@tensorflow/tfjs';
 import { CommanderError } from 'commander';
+import { PROJECTS } from './entrants.js';
 import { countOnGpu } from './gpu-counts.js';
 import { describeMachine } from './machine.js';
 import { parsePlan, type Plan } from './options.js';
@@ -12,10 +13,15 @@ import { formatReport, type Report, type WorkloadReport } from './report.js';
 import { summarize } from './summary.js';
 import { writeTensors } from './tensor-file.js';
 import { WORKLOADS } from './workloads/index.js';
+import type { Project } from './workloads/workload.js';
 
-const HOW_TO_ADD_THE_PEER =
-  'Timing this library alone. To add the official GATr, give --gatr a checkout of it and --python a Python with ' +
-  'torch, numpy, einops, opt_einsum, scipy and safetensors.';
+function howToAdd(project: Project): string {
+  const { title, packages } = PROJECTS[project];
+  return (
+    `Timing this library alone on the ${title} workloads. To add the official ${title}, give --${project} a checkout ` +
+    `of it and --python a Python with ${packages}.`
+  );
+}
 
 async function runWorkload(name: string, { entrants, schedule }: Plan, folder: string): Promise<WorkloadReport> {
   const workload = WORKLOADS[name];
@@ -25,7 +31,8 @@ async function runWorkload(name: string, { entrants, schedule }: Plan, folder: s
   await writeTensors(problemPath, problem);
   tf.dispose(problem);
   const progress = (text: string): void => console.error(`${name}: ${text}`);
-  const outcomes = await race(entrants, { workload: name, settings, problemPath }, schedule, progress);
+  const field = entrants.filter(({ side, project }) => side === 'ours' || project === workload.project);
+  const outcomes = await race(field, { workload: name, settings, problemPath }, schedule, progress);
   return { name, description, settings, contestants: summarize(outcomes) };
 }
 
@@ -38,7 +45,9 @@ async function run(plan: Plan): Promise<void> {
   // The time of a software adapter says nothing about a GPU.
   const entrants = plan.entrants.filter(({ name }) => name !== 'webgpu' || !report.gpu?.isSoftware);
   const timed = entrants.some(({ side }) => side === 'ours') ? plan.workloads : [];
-  if (timed.length > 0 && entrants.every(({ side }) => side === 'ours')) console.error(HOW_TO_ADD_THE_PEER);
+  for (const project of new Set(timed.map((name) => WORKLOADS[name].project))) {
+    if (!entrants.some((entrant) => entrant.project === project)) console.error(howToAdd(project));
+  }
   await tf.setBackend('cpu');
   const folder = mkdtempSync(join(tmpdir(), 'tfjs-clifford-bench-'));
   process.once('exit', () => rmSync(folder, { recursive: true }));

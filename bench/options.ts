@@ -1,10 +1,11 @@
 /** The command line of `npm run bench`. */
 import { availableParallelism } from 'node:os';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { officialGatrEntrant, ourEntrant, PEER_MODES, type PeerMode } from './entrants.js';
+import { officialEntrant, ourEntrant, PEER_MODES, PROJECTS, type PeerMode } from './entrants.js';
 import type { Entrant } from './contestant.js';
 import { reasonOf } from './protocol.js';
 import type { Schedule } from './race.js';
+import type { Project } from './workloads/workload.js';
 
 export interface Plan {
   workloads: string[];
@@ -13,12 +14,11 @@ export interface Plan {
   json: boolean;
 }
 
-interface Flags {
+interface Flags extends Partial<Record<Project, string>> {
   backend: string[];
   threads: number;
   rounds: number;
   turn: number;
-  gatr?: string;
   python: string;
   peerMode: PeerMode[];
   json: boolean;
@@ -46,7 +46,9 @@ function peerModes(text: string): PeerMode[] {
 /** Throws a `CommanderError`, having printed its message, after a usage error or `--help`. */
 export function parsePlan(args: string[], knownWorkloads: string[]): Plan {
   const command: Command = new Command('npm run bench --')
-    .description('Times this library beside the official GATr on PyTorch. docs/performance.md gives the method.')
+    .description(
+      'Times this library beside the official GATr and CGENN on PyTorch. docs/performance.md gives the method.',
+    )
     .exitOverride();
   command
     .addArgument(command.createArgument('[workloads...]', 'all by default').choices(knownWorkloads))
@@ -55,14 +57,18 @@ export function parsePlan(args: string[], knownWorkloads: string[]): Plan {
     .option('--rounds <count>', 'timed turns for every contestant', positiveInteger, 7)
     .option('--turn <milliseconds>', 'the least length of a turn', positiveInteger, 500)
     .addOption(new Option('--gatr <path>', 'a checkout of the official GATr').env('BENCH_GATR'))
+    .addOption(new Option('--cgenn <path>', 'a checkout of the official CGENN').env('BENCH_CGENN'))
     .addOption(new Option('--python <path>', 'a Python with PyTorch').env('BENCH_PYTHON').default('python3'))
     .option('--peer-mode <modes>', "the official code's modes, joined by commas", peerModes, [...PEER_MODES])
     .option('--json', 'print one JSON object in place of the tables', false)
     .parse(args, { from: 'user' });
 
-  const { backend, threads, rounds, turn, gatr, python, peerMode, json } = command.opts<Flags>();
+  const { backend, threads, rounds, turn, python, peerMode, json, ...checkouts } = command.opts<Flags>();
   try {
-    const peers = gatr ? peerMode.map((mode) => officialGatrEntrant(python, gatr, mode, threads)) : [];
+    const peers = (Object.keys(PROJECTS) as Project[]).flatMap((project) => {
+      const checkout = checkouts[project];
+      return checkout ? peerMode.map((mode) => officialEntrant(project, python, checkout, mode, threads)) : [];
+    });
     return {
       workloads: command.args.length > 0 ? [...new Set(command.args)] : knownWorkloads,
       entrants: [...backend.map(ourEntrant), ...peers],

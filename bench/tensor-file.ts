@@ -19,7 +19,7 @@ export async function readArrays(path: string): Promise<Arrays> {
 export async function writeTensors(path: string, tensors: Tensors): Promise<void> {
   const arrays: Record<string, StoredArray> = {};
   for (const [key, tensor] of Object.entries(tensors)) {
-    arrays[key] = { dtype: 'F32', shape: tensor.shape, data: await tensor.data() };
+    arrays[key] = { dtype: 'F32', shape: tensor.shape, data: new Float32Array(await tensor.data()) };
   }
   await writeFile(path, writeSafetensors(arrays));
 }

@@ -1,6 +1,5 @@
 """The workloads on the official GATr code. Usage: official_gatr.py CHECKOUT eager|compiled"""
 
-import math
 import sys
 from collections.abc import Callable
 from types import ModuleType
@@ -9,6 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from protocol import Contestant, Settings, Tensors, Trial, section, serve
+from training import compiled, training
 
 CHECKOUT, MODE = sys.argv[1:]
 
@@ -34,10 +34,7 @@ def in_mode(function: Callable[..., Tensor], *example: Tensor) -> Callable[..., 
     # GATr's README asks for this under torch.compile. Paths are then found once, while tracing.
     enable_cached_einsum(False)
     torch.backends.opt_einsum.strategy = "optimal"
-    # Past this limit PyTorch would run eagerly under the name "compiled".
-    torch.compiler.config.recompile_limit = 64
-    torch.compiler.config.fail_on_recompile_limit_hit = True
-    return torch.compile(function, dynamic=False)
+    return compiled(function)
 
 
 def load_network(settings: Settings, problem: Tensors) -> nn.Module:
@@ -57,37 +54,6 @@ def load_network(settings: Settings, problem: Tensors) -> nn.Module:
     )
     network.load_state_dict(weights)
     return network
-
-
-def training(network: nn.Module, settings: Settings, loss_of: Callable[..., Tensor], *batch: Tensor) -> Trial:
-    """Forward, backward, clipping and Adam, on one batch."""
-    loss_of = in_mode(loss_of, *batch)
-    parameters = list(network.parameters())
-    optimizer = torch.optim.Adam(parameters, lr=settings["optimizer"]["learningRate"], fused=True)
-
-    def backward() -> Tensor:
-        optimizer.zero_grad()
-        loss = loss_of(*batch)
-        loss.backward()
-        return loss
-
-    def step() -> float:
-        loss = backward().item()
-        nn.utils.clip_grad_norm_(parameters, settings["optimizer"]["clipNorm"], foreach=True)
-        optimizer.step()
-        if not math.isfinite(loss):
-            raise FloatingPointError(f"The loss became {loss}.")
-        return loss
-
-    def check() -> Tensors:
-        backward()
-        gradients = {
-            f"grad.{key}": torch.zeros_like(parameter) if parameter.grad is None else parameter.grad.clone()
-            for key, parameter in network.named_parameters()
-        }
-        return {**gradients, "loss": torch.tensor(step()), "lossAfterUpdate": torch.tensor(step())}
-
-    return Trial(check, step)
 
 
 def run_on_bodies(network: nn.Module, bodies: Tensor) -> tuple[Tensor, Tensor]:
@@ -110,7 +76,8 @@ def nbody_train(settings: Settings, problem: Tensors) -> Trial:
         error = nn.functional.mse_loss(interface.extract_point(points), targets)
         return error + settings["outputRegularization"] * penalties.sum(dim=(1, 2)).mean()
 
-    return training(network, settings, loss_of, problem["input.bodies"], problem["input.targets"])
+    batch = problem["input.bodies"], problem["input.targets"]
+    return training(network, settings, in_mode(loss_of, *batch), *batch)
 
 
 def nbody_predict(settings: Settings, problem: Tensors) -> Trial:
@@ -137,7 +104,7 @@ def mesh_train(settings: Settings, problem: Tensors) -> Trial:
         return nn.functional.mse_loss(interface.extract_oriented_plane(planes), targets)
 
     batch = [problem[f"input.{name}"] for name in ("multivectors", "scalars", "targets")]
-    return training(network, settings, loss_of, *batch)
+    return training(network, settings, in_mode(loss_of, *batch), *batch)
 
 
 def product(_settings: Settings, problem: Tensors) -> Trial:

@@ -1,3 +1,4 @@
+import { chargedTrain, hullsTrain } from './cgenn.js';
 import { meshTrain } from './mesh.js';
 import { nbodyPredict, nbodyTrain } from './nbody.js';
 import { product } from './product.js';
@@ -13,6 +14,8 @@ export const WORKLOADS: Readonly<Record<string, Workload>> = {
   'nbody-predict': nbodyPredict(NBODY),
   'mesh-train': meshTrain(MESH, 2048),
   product: product(2 ** 18),
+  'charged-train': chargedTrain({ hiddenFeatures: 28, numLayers: 3 }, 100),
+  'hulls-train': hullsTrain({ hiddenFeatures: 32, numLayers: 4 }, 128),
 };
 
 /** The same work at sizes that a software GPU adapter gets through. */
@@ -21,4 +24,6 @@ export const SMALL_WORKLOADS: Readonly<Record<string, Workload>> = {
   'nbody-predict': nbodyPredict(SMALL),
   'mesh-train': meshTrain(SMALL, 64),
   product: product(2 ** 10),
+  'charged-train': chargedTrain({ hiddenFeatures: 4, numLayers: 1 }, 4),
+  'hulls-train': hullsTrain({ hiddenFeatures: 2, numLayers: 1 }, 8),
 };

@@ -34,6 +34,7 @@ function buildNetwork(sizes: NetworkSizes, { multivectors, scalars }: Tensors): 
 
 export const meshTrain = (sizes: NetworkSizes, vertices: number): Workload => ({
   description: `${describeNetwork(sizes)}, ${vertices} items; forward, backward, clip, Adam`,
+  project: 'gatr',
   settings: { network: { ...OPTIONS, ...sizes }, optimizer: OPTIMIZER, items: vertices },
 
   problem() {

@@ -45,6 +45,7 @@ function loadNetwork(sizes: NetworkSizes, problem: Tensors): ga.GATr {
 
 export const nbodyTrain = (sizes: NetworkSizes, batch: number): Workload => ({
   description: `${describeNetwork(sizes)}, ${batch} systems of ${BODIES} bodies; forward, backward, clip, Adam`,
+  project: 'gatr',
   settings: {
     network: { ...OUTPUTS, ...sizes },
     optimizer: OPTIMIZER,
@@ -66,6 +67,7 @@ export const nbodyTrain = (sizes: NetworkSizes, batch: number): Workload => ({
 
 export const nbodyPredict = (sizes: NetworkSizes): Workload => ({
   description: `${describeNetwork(sizes)}, one system of ${BODIES} bodies; forward`,
+  project: 'gatr',
   settings: { network: { ...OUTPUTS, ...sizes }, batch: 1 },
 
   problem: () => problemOf(sizes, 1),

@@ -5,6 +5,7 @@ import type { Workload } from './workload.js';
 
 export const product = (count: number): Workload => ({
   description: `${count} geometric products in PGA; forward and backward`,
+  project: 'gatr',
   settings: { count },
 
   problem() {

@@ -3,15 +3,19 @@ import * as ga from '../../src/index.js';
 import type { Tensors } from '../tensor-file.js';
 import type { Trial } from './workload.js';
 
-/** The optimizer of both published recipes. They have no weight decay, which makes AdamW plain Adam. */
+/** The optimizer of both published GATr recipes. They have no weight decay, which makes AdamW plain Adam. */
 export const OPTIMIZER = { learningRate: 3e-4, clipNorm: 10, weightDecay: 0 };
 
 /**
- * Forward, backward, clipping and Adam, on one batch. The check covers every gradient, and the optimizer through
+ * Forward, backward, any clipping, and Adam, on one batch. The check covers every gradient, and the optimizer through
  * the loss that follows one update.
  */
-export function training(weights: Record<string, tf.Variable>, lossOf: () => tf.Scalar): Trial {
-  const optimizer = new ga.AdamW(OPTIMIZER);
+export function training(
+  weights: Record<string, tf.Variable>,
+  lossOf: () => tf.Scalar,
+  options: ga.AdamWOptions = OPTIMIZER,
+): Trial {
+  const optimizer = new ga.AdamW(options);
   const variables = Object.values(weights);
 
   async function step(): Promise<number> {

@@ -1,8 +1,13 @@
 import type { Tensors } from '../tensor-file.js';
 
+/** The official implementations, each named as the option that gives its checkout. */
+export type Project = 'gatr' | 'cgenn';
+
 /** A piece of work that every contestant does on the same weights and inputs. */
 export interface Workload {
   readonly description: string;
+  /** Whose official code does the same work. */
+  readonly project: Project;
   /** Sent to the peers, so that the sizes and the recipe are written down once. */
   readonly settings: object;
   /** Makes the seeded inputs (`input.*`) and weights (`param.*`, under the official code's names). */

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import type { Report } from '../../bench/report.js';
 
 function bench(...args: string[]): SpawnSyncReturns<string> {
-  const env = { ...process.env, BENCH_GATR: undefined };
+  const env = { ...process.env, BENCH_GATR: undefined, BENCH_CGENN: undefined };
   return spawnSync(process.execPath, ['--import', 'tsx', 'bench/main.ts', ...args], { encoding: 'utf8', env });
 }
 

@@ -6,7 +6,7 @@ import { parsePlan, type Plan } from '../../bench/options.js';
 
 const parse = (...args: string[]): Plan => parsePlan(args, ['nbody-train', 'product']);
 
-beforeEach(() => void vi.stubEnv('BENCH_GATR', undefined));
+beforeEach(() => void vi.stubEnv('BENCH_GATR', undefined).stubEnv('BENCH_CGENN', undefined));
 afterEach(() => {
   vi.unstubAllEnvs();
   vi.restoreAllMocks();
@@ -34,7 +34,25 @@ describe('parsePlan', () => {
     });
   });
 
+  it('enters the official CGENN for its own workloads only', () => {
+    const checkout = mkdtempSync(join(tmpdir(), 'checkout-'));
+    onTestFinished(() => rmSync(checkout, { recursive: true }));
+    mkdirSync(join(checkout, 'models'));
+    writeFileSync(join(checkout, 'models', 'nbody_cggnn.py'), '');
+
+    expect(parse('--backend', 'simd', '--cgenn', checkout).entrants).toMatchObject([
+      { name: 'simd' },
+      {
+        name: 'official eager',
+        project: 'cgenn',
+        args: [expect.stringMatching(/official_cgenn\.py$/), checkout, 'eager'],
+      },
+      { name: 'official compiled', project: 'cgenn' },
+    ]);
+  });
+
   it.each([
+    [['--cgenn', 'test'], /test has no models\/nbody_cggnn\.py\. Give --cgenn/],
     [['prodcut'], /nbody-train, product/],
     [['--threads', '0'], /--threads.*at least 1/],
     [['--rounds', '1.5'], /--rounds.*whole number/],
