@@ -89,15 +89,9 @@ export function writeSyntheticJets(path: string, size: number, draw: () => Jet):
         rows,
         ...rowShape,
       ]);
-      const dataset = file.create_dataset({
-        name,
-        data,
-        shape,
-        maxshape,
-        chunks,
-        compression: LZF,
-        compression_opts: [],
-      });
+      // The filter fails on a chunk that it cannot shrink, so only the arrays with padding are given to it.
+      const filter = rowShape.length > 0 ? { compression: LZF, compression_opts: [] } : {};
+      const dataset = file.create_dataset({ name, data, shape, maxshape, chunks, ...filter });
       dataset.resize(maxshape);
       return dataset;
     });

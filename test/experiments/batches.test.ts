@@ -28,4 +28,15 @@ describe('shuffledBatches', () => {
     expect(take(shuffledBatches(20, 20, 1), 2)).toEqual([first, second]);
     expect(take(shuffledBatches(20, 20, 2), 1)).not.toEqual([first]);
   });
+
+  it('can drop the short batch, unless it is the only one', () => {
+    const batches = take(shuffledBatches(7, 3, 0, { dropLast: true }), 20);
+    expect(batches.map(({ length }) => length)).toEqual(Array(20).fill(3));
+    expect(new Set(batches.flat()).size).toBe(7);
+    expect(take(shuffledBatches(2, 3, 0, { dropLast: true }), 1)[0].sort()).toEqual([0, 1]);
+  });
+
+  it("follows a data set's own order, within the samples in use", () => {
+    expect(take(shuffledBatches(3, 2, 0, { shuffle: () => [4, 2, 0, 3, 1] }), 3)).toEqual([[2, 0], [1], [2, 0]]);
+  });
 });

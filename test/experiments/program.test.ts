@@ -4,21 +4,14 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, write
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { runProgram } from '../../experiments/program.js';
 import { RunFolder } from '../../experiments/run-folder.js';
 import { readNpz, writeNpz } from '../../src/io/npz.js';
-import { Capture, scratchPaths } from './scratch.js';
+import { BACKEND, cli, expectRefusal } from './cli.js';
+import { scratchPaths } from './scratch.js';
 
 const scratch = scratchPaths();
-const BACKEND = ['--backend', 'simd', '--threads', '1'];
 const data = scratch();
 const run = scratch();
-
-async function cli(...args: string[]) {
-  const [stdout, stderr] = [new Capture(), new Capture()];
-  const code = await runProgram(args, { stdout, stderr });
-  return { code, stdout: stdout.text, stderr: stderr.text };
-}
 
 const train = (out: string, ...flags: string[]) =>
   cli('train', 'nbody', '--data', data, '--steps', '4', '--out', out, ...BACKEND, ...flags);
@@ -33,12 +26,6 @@ function altered(folder: string, file: string, change: (bytes: Buffer) => Uint8A
   if (content === undefined) rmSync(join(copy, file));
   else writeFileSync(join(copy, file), content);
   return copy;
-}
-
-function expectRefusal({ code, stdout, stderr }: Awaited<ReturnType<typeof cli>>, message: RegExp): void {
-  expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
-  expect(stderr).toMatch(message);
-  expect(stderr.match(/^error: /gm)).toHaveLength(1);
 }
 
 let first: Awaited<ReturnType<typeof cli>>;

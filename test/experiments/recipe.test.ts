@@ -22,4 +22,16 @@ describe('scheduleOf', () => {
     [0, 9, 10, 40, 55, 100].forEach((step, at) => expect(rate(step)).toBeCloseTo(expected[at], 12));
     expect(scheduleOf({ ...recipe, steps: 1, learningRate: 2, schedule })(0)).toBe(2);
   });
+
+  it('rises from a floor, holds, and falls back over the last quarter', () => {
+    const schedule = { kind: 'plateau', floor: 1, warmup: 1 / 64, cooldown: 1 / 4 } as const;
+    const rate = scheduleOf({ ...recipe, steps: 387, learningRate: 5, schedule });
+    const expected = [1, 2, 3, 5, 5, 5, 4, 3, 1];
+    [0, 2, 3, 6, 200, 291, 323, 339, 387].forEach((step, at) => expect(rate(step)).toBeCloseTo(expected[at], 12));
+    expect([0, 1, 2].map(scheduleOf({ ...recipe, steps: 3, learningRate: 5, schedule }))).toEqual([5, 5, 5]);
+  });
+
+  it('can stay constant', () => {
+    expect([0, 49_999].map(scheduleOf({ ...recipe, schedule: { kind: 'constant' } }))).toEqual([3e-4, 3e-4]);
+  });
 });
