@@ -5,7 +5,8 @@ import { useBackend } from '../../src/index.js';
 export function useTestBackend(name = process.env.BACKEND || 'native') {
   beforeAll(async () => {
     if (name === 'wasm') await import('@tensorflow/tfjs-backend-wasm');
-    await useBackend(name);
+    // Test files run side by side, one on each core. Threads have their own tests.
+    await useBackend(name, { threads: 1 });
   });
 }
 
