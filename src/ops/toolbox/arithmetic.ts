@@ -2,8 +2,16 @@
 import type { Algebra } from '../../algebra/algebra.js';
 import { bladeMagnitudes } from '../../algebra/magnitudes.js';
 import { reversion } from '../../algebra/maps.js';
+import { memoize } from '../../algebra/memoize.js';
 import { invariantInnerTable } from '../../algebra/products.js';
+import { SparseTable } from '../../algebra/table.js';
 import { constant, ifGreater, product, type Value } from '../../kernels/formula/value.js';
+
+const restrictedTable = memoize(({ cayley, blades }: Algebra, left?: number, right?: number) => {
+  const has = (index: number, grade?: number): boolean => grade === undefined || blades[index].grade === grade;
+  const terms = cayley.terms.filter((term) => has(term.left, left) && has(term.right, right));
+  return new SparseTable(cayley.shape, terms);
+});
 
 export class Arithmetic {
   /** The number of blades. */
@@ -22,6 +30,11 @@ export class Arithmetic {
 
   times(x: Value, y: Value): Value {
     return product(this.algebra.cayley, x, y);
+  }
+
+  /** The product of one grade of x and one of y, where undefined means all. Its table has only those terms. */
+  timesGrades(x: Value, left: number | undefined, y: Value, right: number | undefined): Value {
+    return product(restrictedTable(this.algebra, left, right), x, y);
   }
 
   reverse(x: Value): Value {

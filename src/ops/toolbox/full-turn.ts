@@ -5,14 +5,15 @@
 import type { Algebra } from '../../algebra/algebra.js';
 import { bladeMagnitudes } from '../../algebra/magnitudes.js';
 import { duality } from '../../algebra/maps.js';
-import { constant, ifGreater, type Value } from '../../kernels/formula/value.js';
+import { commutatorTable } from '../../algebra/products.js';
+import { constant, ifGreater, product, type Value } from '../../kernels/formula/value.js';
 import { Arithmetic, binaryScale } from './arithmetic.js';
 
 /** An angle from the negative axis that rounding alone can cause. */
 const ROUNDING = 1e-6;
 /** Scaling up anything smaller could make derivatives overflow. */
 const SMALLEST_PLANE = 1e-17;
-/** How far J may be from squaring to −1 and from commuting. */
+/** How far J may be from being a single plane, and from commuting. */
 const MAX_ERROR = 1e-4;
 
 /** For a full turn, −x and a plane J. For any other `x` of about unit size, x itself and 0. */
@@ -33,8 +34,13 @@ export function fullTurn(algebra: Algebra, x: Value): { rest: Value; plane: Valu
     plane = ifGreater(square, MAX_ERROR, scaled.div(square.atLeast(MAX_ERROR).sqrt()), plane);
   }
   const angle = a.bound(a.byGrade(x, (grade) => grade > 0));
-  const commutator = a.times(plane, x).sub(a.times(x, plane)).abs().sum().div(x.abs().sum());
-  const error = commutator.add(a.times(plane, plane).add(a.one).abs().sum());
+  const commutator = product(commutatorTable(algebra), plane, x).abs().sum().div(bivector.abs().sum().add(1));
+  const error = commutator.add(
+    a
+      .grade(a.timesGrades(plane, 2, plane, 2), 4)
+      .abs()
+      .sum(),
+  );
   const isFull = ifGreater(x.pick(0).mul(-ROUNDING), angle, ifGreater(MAX_ERROR, error, 1, 0), 0);
   return { rest: ifGreater(isFull, 0, x.neg(), x), plane: ifGreater(isFull, 0, plane, 0) };
 }

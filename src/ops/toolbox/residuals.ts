@@ -24,7 +24,7 @@ const versorKernels = memoize((algebra: Algebra) => {
       return even.mul(odd).add(offScalar).add(offUnit);
     }),
     ofImage: rowFunction({ x: a.size, vector: a.size }, (x, vector) => {
-      const image = a.times(a.times(x, vector), a.reverse(x));
+      const image = a.times(a.timesGrades(x, undefined, vector, 1), a.reverse(x));
       return a.byGrade(image.square(), (grade) => grade > 1 && grade % 4 === 1).sum();
     }),
   };

@@ -4,8 +4,10 @@ import type { Algebra } from '../../algebra/algebra.js';
 import { memoize } from '../../algebra/memoize.js';
 import { concatenate, constant, ifGreater, type Value } from '../../kernels/formula/value.js';
 import { checkMultivectors } from '../checks.js';
+import { geometricProduct } from '../products.js';
 import { rowFunction } from '../row-function.js';
 import { Arithmetic, binaryScale, onlyIfBelow } from './arithmetic.js';
+import { blade } from './blades.js';
 import { fullTurn } from './full-turn.js';
 import { inverse, wellConditionedInverse } from './inverse.js';
 import { iteration } from './iteration.js';
@@ -21,8 +23,6 @@ const SERIES = Array.from({ length: 24 }, (_, i) => 1 / (2 * (23 - i) + 1));
 
 const kernels = memoize((algebra: Algebra) => {
   const a = new Arithmetic(algebra);
-  const halves = (pair: Value): Value[] =>
-    [0, a.size].map((start) => pair.pick(...algebra.blades.map(({ index }) => start + index)));
   /** Scaling an element by this makes it as large as its inverse. */
   const balance = (x: Value, inverse: Value): Value =>
     a.squaredSize(inverse).sqrt().div(a.squaredSize(x).sqrt()).sqrt();
@@ -34,29 +34,21 @@ const kernels = memoize((algebra: Algebra) => {
       const isZero = ifGreater(total(x), 0, 0, 1);
       return [ifGreater(isZero, 0, a.one, turn.rest), turn.plane, concatenate(factor, exponent, isZero)];
     }),
-    // Near x = −1 the first step cancels. Deriving z from y gives both the same rounding error, which then drops out.
-    start: rowFunction({ x: a.size, inverse: a.size }, (x, inverse) => {
-      const scale = balance(x, inverse).sqrt();
-      const y = x.mul(scale).add(a.one.div(scale)).mul(0.5);
-      return concatenate(y, a.times(inverse, y));
+    balance: rowFunction({ x: a.size, inverse: a.size }, balance),
+    mean: rowFunction({ x: a.size, other: a.size, first: 1, second: 1 }, (x, other, first, second) => {
+      const scale = first.mul(second).sqrt();
+      return x.mul(scale.mul(0.5)).add(other.mul(constant(0.5).div(scale)));
     }),
-    // y tends to the root and z to its inverse.
-    step: rowFunction({ pair: 2 * a.size, inverses: 2 * a.size }, (pair, inverses) => {
-      const [[y, z], [yInverse, zInverse]] = [halves(pair), halves(inverses)];
-      const scale = balance(y, yInverse).mul(balance(z, zInverse)).sqrt();
-      return pair.mul(scale.mul(0.5)).add(concatenate(zInverse, yInverse).mul(constant(0.5).div(scale)));
-    }),
-    accept: rowFunction({ pair: 2 * a.size, x: a.size }, (pair, x) => {
-      const [y] = halves(pair);
+    accept: rowFunction({ y: a.size, x: a.size }, (y, x) => {
       return onlyIfBelow(total(a.times(y, y).sub(x)), total(x).add(total(y)).mul(MAX_ERROR), y);
     }),
     finishRoot: rowFunction({ root: a.size, plane: a.size, scales: 3 }, (root, plane, scales) => {
-      const turned = ifGreater(total(plane), 0, a.times(plane, root), root);
+      const turned = ifGreater(total(plane), 0, a.timesGrades(plane, 2, root, undefined), root);
       return ifGreater(scales.pick(2), 0, 0, turned.div(scales.pick(0).sqrt()));
     }),
     // The series converges fastest where the eigenvalues lie around 1.
-    centre: rowFunction({ pair: 2 * a.size, y: a.size }, (pair, y) => {
-      const { factor, exponent } = binaryScale(balance(y, halves(pair)[1]).square().square());
+    centre: rowFunction({ y: a.size, inverse: a.size }, (y, inverse) => {
+      const { factor, exponent } = binaryScale(balance(y, inverse).square().square());
       return [y.div(factor.sqrt().sqrt()).add(a.one), exponent];
     }),
     cayleyTransform: rowFunction({ inverse: a.size }, (inverse) => {
@@ -69,33 +61,38 @@ const kernels = memoize((algebra: Algebra) => {
       next: (sum, square, coefficient) => a.times(square, sum).add(a.scalar(coefficient)),
     }),
     finishLog: rowFunction(
-      { z: a.size, sum: a.size, plane: a.size, scales: 3, centring: 1 },
-      (z, sum, plane, scales, centring) => {
+      { atanh: a.size, plane: a.size, scales: 3, centring: 1 },
+      (atanh, plane, scales, centring) => {
         const ofScales = a.scalar(centring.sub(scales.pick(1)).mul(Math.LN2));
-        return onlyIfBelow(scales.pick(2), 1, a.times(z, sum).mul(8).add(ofScales).add(plane.mul(Math.PI)));
+        return onlyIfBelow(scales.pick(2), 1, atanh.mul(8).add(ofScales).add(plane.mul(Math.PI)));
       },
     ),
   };
 });
 
 /**
- * The root of `x`, and the pair `[..., 2 · blades]` of that root and its inverse. Each step takes about the square root
- * of the condition number, so only the first two need the thorough inverse, or the first one if x is a root itself.
+ * The root y of `x` and its inverse z: from y = x and z = 1, each is replaced by its mean with the other's inverse. A
+ * step takes about the square root of the condition number, so only the first ones need the thorough inverse.
+ *
+ * @param isRoot Whether `x` is a principal root itself
  */
-function iterate(algebra: Algebra, x: tf.Tensor, isRoot = false): { root: tf.Tensor; pair: tf.Tensor } {
-  const { start, step, accept } = kernels(algebra);
-  const invert = (y: tf.Tensor, taken: number): tf.Tensor =>
-    (taken < (isRoot ? 1 : 2) ? inverse : wellConditionedInverse)(algebra, y);
-  let [pair] = start('sqrt', [x, invert(x, 0)]);
+function iterate(algebra: Algebra, x: tf.Tensor, isRoot = false): tf.Tensor[] {
+  const { balance, mean, accept } = kernels(algebra);
+  const [one, xInverse] = [blade(algebra, '1'), inverse(algebra, x)];
+  const [first] = mean('sqrt', [x, one, ...balance('sqrt', [x, xInverse]), tf.ones([1])]);
+  // Near x = −1 the first step cancels. Deriving z from y gives both the same rounding error, which then drops out.
+  let [y, z] = [first, geometricProduct(algebra, xInverse, first)];
   for (let taken = 1; taken < (isRoot ? STEPS_FROM_THE_RIGHT : STEPS); taken++) {
-    const previous = pair;
-    pair = tf.tidy(() => {
-      const inverses = invert(tf.reshape(previous, [2 * (x.size / algebra.bladeCount), algebra.bladeCount]), taken);
-      return step('sqrt', [previous, tf.reshape(inverses, previous.shape)])[0];
+    const previous = [y, z];
+    const invert = taken === 1 && !isRoot ? inverse : wellConditionedInverse;
+    [y, z] = tf.tidy(() => {
+      const inverses = previous.map((part) => invert(algebra, part));
+      const balances = previous.flatMap((part, i) => balance('sqrt', [part, inverses[i]]));
+      return previous.flatMap((part, i) => mean('sqrt', [part, inverses[1 - i], ...balances]));
     });
-    previous.dispose();
+    tf.dispose(previous);
   }
-  return { root: accept('sqrt', [pair, x])[0], pair };
+  return [...accept('sqrt', [y, x]), z];
 }
 
 /**
@@ -107,7 +104,7 @@ export function sqrt(algebra: Algebra, x: tf.Tensor): tf.Tensor {
   const { reduce, finishRoot } = kernels(algebra);
   return tf.tidy(() => {
     const [reduced, plane, scales] = reduce('sqrt', [x]);
-    return finishRoot('sqrt', [iterate(algebra, reduced).root, plane, scales])[0];
+    return finishRoot('sqrt', [iterate(algebra, reduced)[0], plane, scales])[0];
   });
 }
 
@@ -121,9 +118,10 @@ export function log(algebra: Algebra, x: tf.Tensor): tf.Tensor {
   return tf.tidy(() => {
     const [reduced, plane, scales] = reduce('log', [x]);
     // With the fourth root y and z = (y − 1) / (y + 1), log x = 8 atanh z.
-    const { root, pair } = iterate(algebra, iterate(algebra, reduced).root, true);
-    const [shifted, centring] = centre('log', [pair, root]);
+    const [root] = iterate(algebra, reduced);
+    const [shifted, centring] = centre('log', iterate(algebra, root, true));
     const [z, square] = cayleyTransform('log', [wellConditionedInverse(algebra, shifted)]);
-    return finishLog('log', [z, series(tf.zerosLike(z), square, SERIES), plane, scales, centring])[0];
+    const atanh = geometricProduct(algebra, z, series(tf.zerosLike(z), square, SERIES));
+    return finishLog('log', [atanh, plane, scales, centring])[0];
   });
 }

@@ -20,7 +20,7 @@ const reflection = memoize((algebra: Algebra) => {
   return rowFunction({ normal: a.size, x: a.size }, (normal, x) => {
     const n = a.grade(normal, 1);
     const involuted = a.byGrade(x, (grade) => (-1) ** grade);
-    return a.times(a.times(n, involuted), n).div(a.inner(n, n));
+    return a.timesGrades(a.timesGrades(n, 1, involuted, undefined), undefined, n, 1).div(a.inner(n, n));
   });
 });
 
@@ -53,9 +53,9 @@ const between = memoize((algebra: Algebra) => {
     const sign = a.inner(u, u).sign();
     // This is u² + v u, written with the bisector so that nothing cancels when v is nearly −u.
     const bisector = u.add(v);
-    const direct = a.scalar(a.inner(bisector, bisector).mul(0.5)).add(a.grade(a.times(bisector, u), 2));
+    const direct = a.scalar(a.inner(bisector, bisector).mul(0.5)).add(a.grade(a.timesGrades(bisector, 1, u, 1), 2));
     // Without a bisector: a mirror that keeps u, then the one that exchanges u and v.
-    const detour = a.times(v.sub(u), orthogonalTo(algebra, u, sign));
+    const detour = a.timesGrades(v.sub(u), 1, orthogonalTo(algebra, u, sign), 1);
     const noise = a.squaredSize(direct).add(NULL_SQUARE).mul(NULL_SQUARE);
     const rotor = unit(ifGreater(a.inner(direct, direct).abs(), noise, direct, detour).mul(sign));
     return onlyIfBelow(a.inner(v, v).mul(sign).neg(), 0, rotor);

@@ -119,7 +119,8 @@ describe('exp, log and sqrt', () => {
   });
 
   it('give NaN for a negative eigenvalue, and 0 as the root of 0', () => {
-    for (const x of [from(EGA, { 1: 1, e1: 2 }), from(REALS, -2)]) expect(`${x.log()} ${x.sqrt()}`).toBe('NaN NaN');
+    for (const x of [from(EGA, { 1: 1, e1: 2 }), from(REALS, -2), from(PGA, { 1: -1, e013: 1 })])
+      expect(`${x.log()} ${x.sqrt()}`).toBe('NaN NaN');
     expectEqual(from(EGA, 0).sqrt(), {});
   });
 
