@@ -23,6 +23,12 @@ class Stored {
   get values(): Values | undefined {
     return this.block ? floats(this.block) : this.host;
   }
+
+  /** What is in the heap has the right number of values, and reshaping keeps that number. */
+  fills(shape: number[]): boolean {
+    if (!shape.every(isCount)) return false;
+    return this.block !== undefined || (this.host?.length ?? 0) >= tf.util.sizeFromShape(shape);
+  }
 }
 
 /** What we use of `MathBackendCPU`, which `@tensorflow/tfjs` does not export. */
@@ -33,6 +39,8 @@ interface StockBackend extends tf.KernelBackend {
 /** What tuned kernels work with. */
 export interface CpuBackend extends tf.KernelBackend {
   readonly runner: Runner;
+  /** Given fractions or negative numbers, stock kernels make tensors whose shape does not describe their values. */
+  isWellFormed(tensor: tf.TensorInfo): boolean;
   /** The memory of a float32 tensor. */
   block(tensor: tf.TensorInfo): Block;
   address(tensor: tf.TensorInfo): number;
@@ -44,6 +52,15 @@ export interface CpuBackend extends tf.KernelBackend {
   operate<Result>(operation: () => Result): Result;
 }
 
+/** TensorFlow.js lets fractions and negative numbers through, which must never become addresses. */
+export function areCounts(...lists: (readonly number[])[]): boolean {
+  return lists.every((list) => list.every(isCount));
+}
+
+function isCount(count: number): boolean {
+  return Number.isInteger(count) && count >= 0;
+}
+
 export function createBackend(device: Device): CpuBackend {
   const Stock = (tf.findBackendFactory('cpu')() as tf.KernelBackend).constructor as new () => StockBackend;
 
@@ -51,16 +68,29 @@ export function createBackend(device: Device): CpuBackend {
     readonly tileWidth = WIDTH;
     readonly runner = new Runner(device);
     private made: object[] = [];
+    private readonly inHeap = new Set<Stored>();
 
-    block({ dataId }: tf.TensorInfo): Block {
-      const stored = this.data.get(dataId);
+    isWellFormed({ dataId, shape }: tf.TensorInfo): boolean {
+      return this.data.get(dataId).fills(shape);
+    }
+
+    block(tensor: tf.TensorInfo): Block {
+      const stored = this.data.get(tensor.dataId);
+      if (!stored.fills(tensor.shape)) {
+        throw new Error(
+          `A tensor of shape [${tensor.shape.join()}] does not hold that many values. ` +
+            'Give the slice, pad or reshape that made it whole numbers, 0 or more.',
+        );
+      }
       if (stored.block) return stored.block;
       const values = stored.host as Float32Array;
       // `tf.cast` to float32 only relabels integers and booleans, and the tensor that it came from still needs them.
       const isRelabelled = stored.dtype !== 'float32';
       const block = isRelabelled ? this.runner.temporary(values.length) : device.heap.allocate(4 * values.length);
       floats(block).set(values);
-      if (!isRelabelled) [stored.block, stored.host] = [block, undefined];
+      if (isRelabelled) return block;
+      [stored.block, stored.host] = [block, undefined];
+      this.inHeap.add(stored);
       return block;
     }
 
@@ -71,6 +101,7 @@ export function createBackend(device: Device): CpuBackend {
     output(shape: Shape): tf.TensorInfo {
       const [stored, dataId] = [new Stored(undefined, 'float32', 1), {}];
       stored.block = device.heap.allocate(4 * tf.util.sizeFromShape(shape as number[]));
+      this.inHeap.add(stored);
       this.data.set(dataId, stored);
       this.made.push(dataId);
       return { dataId, shape: shape as number[], dtype: 'float32' };
@@ -111,14 +142,26 @@ export function createBackend(device: Device): CpuBackend {
     }
 
     override disposeData(dataId: object, force?: boolean): boolean {
-      const block = this.data.has(dataId) ? this.data.get(dataId).block : undefined;
+      const stored = this.data.has(dataId) ? this.data.get(dataId) : undefined;
       const isGone = super.disposeData(dataId, force);
-      if (isGone && block) device.heap.free(block);
+      if (isGone && stored) this.leaveHeap(stored);
       return isGone;
     }
 
+    /** The device may serve another instance. The tensors that remain become the garbage collector's, as on `cpu`. */
     override dispose(): void {
+      for (const stored of this.inHeap) {
+        stored.host = (stored.values as Float32Array).slice();
+        this.leaveHeap(stored);
+      }
       device.dispose();
+    }
+
+    private leaveHeap(stored: Stored): void {
+      if (!stored.block) return;
+      device.heap.free(stored.block);
+      stored.block = undefined;
+      this.inHeap.delete(stored);
     }
   })();
 }

@@ -32,6 +32,7 @@ export class Heap {
 
   /** Its contents are undefined. */
   allocate(bytes: number): Block {
+    if (!(bytes >= 0)) throw new Error(`Cannot allocate ${bytes} bytes. Check the sizes given to this operation.`);
     const { gaps } = this;
     const size = aligned(bytes);
     let index = 0;

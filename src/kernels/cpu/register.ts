@@ -28,9 +28,18 @@ import { weightGradientOnCpu } from './tuned/weight-gradient.js';
 const OVERRIDES: Partial<Record<string, Override>> = { ...ARITHMETIC, ...MOVEMENT, ...REDUCTIONS, ...MATMUL };
 const INDEX_INPUTS = ['indices', 'segmentIds'];
 
+/** It is kept with the registration, where the ESM and the CommonJS build both find it. */
+export function findCpuDevice(name: string): Device | undefined {
+  return (tf.findBackendFactory(name) as { device?: Device } | null)?.device;
+}
+
 export function registerCpuBackend(name: string, device: Device): void {
   // The lowest priority: TensorFlow.js never picks it unasked.
-  tf.registerBackend(name, () => createBackend(device), -1);
+  tf.registerBackend(
+    name,
+    Object.assign(() => createBackend(device), { device }),
+    -1,
+  );
   if (tf.getKernel(linear.definition.name, name)) return;
 
   for (const config of tf.getKernelsForBackend('cpu')) {
@@ -73,8 +82,9 @@ function preferring(override: Override, stock: tf.KernelFunc): tf.KernelFunc {
     const [backend, inputs] = [params.backend as CpuBackend, params.inputs as Record<string, tf.TensorInfo>];
     for (const key in inputs) {
       const input = inputs[key] as tf.TensorInfo | undefined;
-      if (input && (input.shape.includes(0) || (input.dtype !== 'float32' && !INDEX_INPUTS.includes(key))))
-        return stock(params);
+      if (!input) continue;
+      const hasType = input.dtype === 'float32' || INDEX_INPUTS.includes(key);
+      if (!hasType || input.shape.includes(0) || !backend.isWellFormed(input)) return stock(params);
     }
     return backend.operate(() => override(backend, inputs, params.attrs as never)) ?? stock(params);
   };

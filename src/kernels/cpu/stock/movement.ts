@@ -1,7 +1,7 @@
 /** Kernels that only move values. */
 import * as tf from '@tensorflow/tfjs';
 import type { Shape } from '../../operation.js';
-import type { CpuBackend } from '../backend.js';
+import { areCounts, type CpuBackend } from '../backend.js';
 import { floats } from '../heap.js';
 import type { Overrides } from './override.js';
 import { copy, stridesOf, viewOf, type View } from './strided.js';
@@ -29,7 +29,7 @@ function along(rank: number, axis: number, index: number): number[] {
 
 export const MOVEMENT: Overrides = {
   Transpose: (backend, { x }, { perm }: tf.TransposeAttrs) => {
-    if (new Set(perm).size !== x.shape.length) return undefined;
+    if (!areCounts(perm) || new Set(perm).size !== x.shape.length) return undefined;
     return materialize(
       backend,
       permuted(viewOf(backend, x), perm),
@@ -81,7 +81,8 @@ export const MOVEMENT: Overrides = {
     return output;
   },
   PadV2: (backend, { x }, { paddings, constantValue }: tf.PadV2Attrs) => {
-    if (paddings.length !== x.shape.length || !areCounts(...paddings)) return undefined;
+    const arePairs = paddings.length === x.shape.length && paddings.every((pair) => pair.length === 2);
+    if (!arePairs || !areCounts(...paddings)) return undefined;
     const output = backend.output(x.shape.map((length, axis) => paddings[axis][0] + length + paddings[axis][1]));
     floats(backend.block(output)).fill(constantValue);
     copy(
@@ -127,8 +128,3 @@ export const MOVEMENT: Overrides = {
     return output;
   },
 };
-
-/** TensorFlow.js lets fractions and negative numbers through, which must never become addresses. */
-function areCounts(...lists: (readonly number[])[]): boolean {
-  return lists.every((list) => list.every((count) => Number.isInteger(count) && count >= 0));
-}
