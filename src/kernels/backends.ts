@@ -3,7 +3,7 @@ import * as tf from '@tensorflow/tfjs';
 import type { Device } from './cpu/device.js';
 import { createNativeDevice } from './cpu/native/device.js';
 import { coreCount, isNode } from './node-modules.js';
-import { registerCpuBackend } from './cpu/register.js';
+import { findCpuDevice, registerCpuBackend } from './cpu/register.js';
 import { createSimdDevice } from './cpu/simd/device.js';
 import { prepareCuda, prepareTensorflow } from './cuda.js';
 import { findAdapter, mayHaveHardware } from './webgpu/adapter.js';
@@ -27,20 +27,14 @@ const MOST_THREADS = 256;
 type Prepare = (options: BackendOptions) => Promise<{ description: string }>;
 
 function onCpu(name: string, create: () => Device | Promise<Device>): Prepare {
-  let opening: Promise<Device> | undefined;
-  let opened: Device | undefined;
   return async ({ threads }) => {
-    // `tf.removeBackend` disposes the device.
-    if (opened && !tf.findBackendFactory(name)) opening = opened = undefined;
-    opening ??= (async () => {
-      const device = await create();
-      registerCpuBackend(name, device);
-      return (opened = device);
-    })();
-    const device = await opening.catch((error: unknown) => {
-      opening = undefined;
-      throw error;
-    });
+    if (!findCpuDevice(name)) {
+      const created = await create();
+      // Another call may have been quicker.
+      if (!findCpuDevice(name)) registerCpuBackend(name, created);
+    }
+    const device = findCpuDevice(name);
+    if (!device) throw new Error('another package has registered a back end of that name.');
     if (threads !== undefined) await device.setThreads(threads);
     return device;
   };

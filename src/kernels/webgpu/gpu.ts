@@ -24,9 +24,10 @@ interface Scope {
 
 const ARGUMENT_BYTES = 2 ** 18;
 
-export class Gpu {
-  private static readonly attached = new WeakMap<object, Gpu>();
+/** The ESM and the CommonJS build must share one `Gpu`, since only it knows where in a slab a tensor is. */
+const ATTACHED = Symbol.for('tfjs-clifford.gpu');
 
+export class Gpu {
   readonly faults: Faults;
   readonly slabs: Slabs;
   /** The device's own. Tests lower them. */
@@ -40,9 +41,7 @@ export class Gpu {
   private scope?: Scope;
 
   static of(backend: StockGpuBackend): Gpu {
-    const gpu = Gpu.attached.get(backend) ?? new Gpu(backend);
-    Gpu.attached.set(backend, gpu);
-    return gpu;
+    return ((backend as { [ATTACHED]?: Gpu })[ATTACHED] ??= new Gpu(backend));
   }
 
   private constructor(readonly backend: StockGpuBackend) {
