@@ -14,6 +14,9 @@ const FLAGS = [
   '-w',
 ];
 
+/** These follow `$CC`. Reordered arithmetic would cancel the rounding in `exp`, and drop the tests for NaN. */
+const OVERRULING_FLAGS = ['-fno-fast-math', '-fno-unsafe-math-optimizations', '-fvisibility=default'];
+
 /** The system's C compiler: `$CC`, or else the first of `cc`, `gcc` and `clang` that runs. */
 export class Compiler {
   private constructor(
@@ -25,8 +28,8 @@ export class Compiler {
 
   static find(): Compiler {
     const chosen = process.env.CC?.trim();
-    for (const command of chosen ? [chosen.split(/\s+/)] : [['cc'], ['gcc'], ['clang']]) {
-      // Flags in `$CC` come last, so that they win.
+    for (const command of chosen ? [[...chosen.split(/\s+/), ...OVERRULING_FLAGS]] : [['cc'], ['gcc'], ['clang']]) {
+      // Flags in `$CC` follow those for the processor, so that they win.
       for (const flags of PROCESSOR_FLAGS) {
         const full = [command[0], ...flags, ...command.slice(1)];
         for (const attempt of command.length > 1 ? [full, [...command, ...flags]] : [full]) {
