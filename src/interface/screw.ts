@@ -41,6 +41,13 @@ const share = rowFunction({ motors: SIZE, pivot: SIZE, weights: 1 }, (motor, piv
   nearer(motor, pivot).mul(weight),
 );
 
+/** From `[rows, count, 16]` and `[rows, count, 1]` to `[rows, 1, 16]`. A batched `tf.gather` is wrong on wasm. */
+function heaviest(motors: tf.Tensor, weights: tf.Tensor): tf.Tensor {
+  const [rows, count] = motors.shape;
+  const places = tf.add(tf.argMax(tf.reshape(weights, [rows, count]), 1), tf.range(0, rows * count, count, 'int32'));
+  return tf.expandDims(tf.gather(tf.reshape(motors, [rows * count, SIZE]), places), 1);
+}
+
 /** A tensor `[..., 1]` stays as it is. */
 function asTensor(who: string, name: string, value: tf.Tensor | number): tf.Tensor {
   if (typeof value !== 'number') return value;
@@ -100,7 +107,7 @@ export function blendMotors(motors: tf.Tensor, weights: tf.Tensor): tf.Tensor {
     const all = tf.reshape(broadcastTo(motors, [...leading, count, SIZE]), [rows, count, SIZE]);
     if (rows === 0) return tf.reshape(all, [...leading, SIZE]);
     const amounts = tf.reshape(broadcastTo(weights, [...leading, count]), [rows, count, 1]);
-    const pivot = withoutTape(() => tf.gather(all, tf.argMax(amounts, 1), 1, 1));
+    const pivot = withoutTape(() => heaviest(all, amounts));
     return normalizeMotor(tf.reshape(tf.sum(share(who, [all, pivot, amounts])[0], 1), [...leading, SIZE]));
   });
 }

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
-import { describe, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import * as ga from '../../src/index.js';
 import { useTestBackend } from '../support/backend.js';
 import { expectClose, expectFinite } from '../support/close.js';
@@ -27,7 +27,10 @@ it.each([
   forRandom(1, (random) => {
     for (const leading of [[], [0], [1], [5], [2, 0, 3], [2, 1, 2, 1, 2, 3]]) {
       const x = random(...leading, size);
-      expectClose(extract(embed(x)), x);
+      const back = extract(embed(x));
+      expect(back.shape).toEqual(x.shape);
+      // Stock operations on wasm cannot compare tensors above rank 6.
+      expectClose(back.flatten(), x.flatten());
     }
   }),
 );
