@@ -70,9 +70,11 @@ export function fromFeatures(algebra: Algebra, x: Features, leading: Shape): tf.
 /** Like `fromFeatures`, with an empty tensor for a kind that has no channels. */
 export function toMultivectors(algebra: Algebra, x: Features, leading: Shape): Required<Multivectors> {
   const parts = fromFeatures(algebra, x, leading);
+  // A reshape keeps an empty result on the tape, so that its gradient is zero and not an error.
+  const empty = (shape: number[]): tf.Tensor => (x.tensor.size === 0 ? tf.reshape(x.tensor, shape) : tf.zeros(shape));
   return {
-    multivectors: x.mv > 0 ? parts[0] : tf.zeros([...leading, 0, algebra.bladeCount]),
-    scalars: x.scalars > 0 ? parts[parts.length - 1] : tf.zeros([...leading, 0]),
+    multivectors: x.mv > 0 ? parts[0] : empty([...leading, 0, algebra.bladeCount]),
+    scalars: x.scalars > 0 ? parts[parts.length - 1] : empty([...leading, 0]),
   };
 }
 
