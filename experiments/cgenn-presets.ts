@@ -45,15 +45,14 @@ export const QUICK_RECIPE: Recipe = {
   validateEvery: 500,
 };
 
-/** The equivariant model and the MLP, on the same samples and by the same recipe but for `mlpChanges`. */
+/** The equivariant model and the MLP, on the same samples and by the same recipe. */
 export function besideMlp<Settings>(
   samples: number,
   settings: Settings,
   recipe: Recipe,
-  mlpChanges?: Partial<Recipe>,
 ): Preset<Settings | MlpSettings> {
   return {
     samples,
-    models: { cgenn: { settings, recipe }, mlp: { settings: MLP, recipe: { ...recipe, ...mlpChanges } } },
+    models: { cgenn: { settings, recipe }, mlp: { settings: MLP, recipe } },
   };
 }

@@ -17,7 +17,14 @@ export const charged = regressionTask<Settings>({
     constantVelocity: ({ positions, velocities }) => tf.add(positions, tf.mul(velocities, DURATION)),
   }),
   presets: {
-    quick: besideMlp(SAMPLES, PUBLISHED, { ...QUICK_RECIPE, steps: 5000, batchSize: 32, learningRate: 8e-3 }),
+    quick: besideMlp(SAMPLES, PUBLISHED, {
+      ...QUICK_RECIPE,
+      steps: 3000,
+      batchSize: 32,
+      learningRate: 8e-3,
+      weightDecay: 1e-4,
+      validateEvery: 500,
+    }),
     published: besideMlp(SAMPLES, PUBLISHED, {
       ...PUBLISHED_RECIPE,
       batchSize: 100,

@@ -12,7 +12,7 @@ export const hulls = regressionTask<StackSettings>({
   settingsSchema: stackSchema,
   createRegressor: stackRegressor(ga.ConvexHullCGMLP),
   presets: {
-    quick: besideMlp(4096, PUBLISHED, { ...QUICK_RECIPE, steps: 3000, learningRate: 3e-3, validateEvery: 250 }),
+    quick: besideMlp(4096, PUBLISHED, { ...QUICK_RECIPE, steps: 1500, learningRate: 3e-3, validateEvery: 250 }),
     published: besideMlp(65_536, PUBLISHED, PUBLISHED_RECIPE),
   },
 });

@@ -12,7 +12,7 @@ export const volume = regressionTask<StackSettings>({
   settingsSchema: stackSchema,
   createRegressor: stackRegressor(ga.O3CGMLP),
   presets: {
-    quick: besideMlp(4096, PUBLISHED, { ...QUICK_RECIPE, steps: 8000, learningRate: 3e-3 }),
+    quick: besideMlp(4096, PUBLISHED, { ...QUICK_RECIPE, steps: 4000, learningRate: 3e-3 }),
     published: besideMlp(65_536, PUBLISHED, PUBLISHED_RECIPE),
   },
 });
