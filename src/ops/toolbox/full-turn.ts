@@ -11,16 +11,14 @@ import { Arithmetic, binaryScale } from './arithmetic.js';
 
 /** An angle from the negative axis that rounding alone can cause. */
 const ROUNDING = 1e-6;
-/** Scaling up anything smaller could make derivatives overflow. */
-const SMALLEST_PLANE = 1e-17;
 /** How far J may be from being a single plane, and from commuting. */
 const MAX_ERROR = 1e-4;
 
-/** For a full turn, −x and a plane J. For any other `x` of about unit size, x itself and 0. */
-export function fullTurn(algebra: Algebra, x: Value): { rest: Value; plane: Value } {
+/** For a full turn, the sign −1 and a plane J. For any other `x` of about unit size, 1 and 0. */
+export function fullTurn(algebra: Algebra, x: Value): { sign: Value; plane: Value } {
   const a = new Arithmetic(algebra);
   const first = algebra.blades.find(({ grade, square }) => grade === 2 && square < 0);
-  if (!first) return { rest: x, plane: x.mul(0) };
+  if (!first) return { sign: constant(1), plane: x.mul(0) };
 
   const bulk = bladeMagnitudes(algebra).map((magnitude, i) => Number(magnitude > 0 && algebra.blades[i].grade === 2));
   const bivector = a.grade(x, 2);
@@ -29,7 +27,7 @@ export function fullTurn(algebra: Algebra, x: Value): { rest: Value; plane: Valu
   let plane = constant(1 / Math.sqrt(-first.square)).place(a.size, [first.index]);
   const across = bivector.sub(turning).map(duality(algebra)).scale(bulk);
   for (const candidate of [turning, across]) {
-    const scaled = candidate.mul(binaryScale(a.bound(candidate).add(SMALLEST_PLANE)).factor);
+    const scaled = candidate.mul(binaryScale(a.bound(candidate)).factor);
     const square = a.inner(scaled, scaled);
     plane = ifGreater(square, MAX_ERROR, scaled.div(square.atLeast(MAX_ERROR).sqrt()), plane);
   }
@@ -42,5 +40,5 @@ export function fullTurn(algebra: Algebra, x: Value): { rest: Value; plane: Valu
       .sum(),
   );
   const isFull = ifGreater(x.pick(0).mul(-ROUNDING), angle, ifGreater(MAX_ERROR, error, 1, 0), 0);
-  return { rest: ifGreater(isFull, 0, x.neg(), x), plane: ifGreater(isFull, 0, plane, 0) };
+  return { sign: ifGreater(isFull, 0, -1, 1), plane: ifGreater(isFull, 0, plane, 0) };
 }

@@ -14,7 +14,7 @@ export interface Step {
   /** The length of the last axis of `fixed`. */
   readonly fixedSize: number;
   /** The next multivector, from the last one, a value that all steps share, and a number of this step's own. */
-  next(this: void, state: Value, fixed: Value, parameter: Value): Value;
+  readonly next: (state: Value, fixed: Value, parameter: Value) => Value;
 }
 
 /**
