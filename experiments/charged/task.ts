@@ -19,11 +19,9 @@ export const charged = regressionTask<Settings>({
   presets: {
     quick: besideMlp(SAMPLES, PUBLISHED, {
       ...QUICK_RECIPE,
-      steps: 3000,
+      steps: 5000,
       batchSize: 32,
       learningRate: 8e-3,
-      weightDecay: 1e-4,
-      validateEvery: 500,
     }),
     published: besideMlp(SAMPLES, PUBLISHED, {
       ...PUBLISHED_RECIPE,

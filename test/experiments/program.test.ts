@@ -96,7 +96,7 @@ describe('train', () => {
   });
 
   it.each([
-    [['--model', 'cnn'], /no model "cnn". Give --model one of: gatr, transformer, mlp/],
+    [['--model', 'cnn'], /no model "cnn". Give --model one of: gatr, gatr-euclidean, gatr-conformal, transformer, mlp/],
     [['--preset', 'best'], /--preset.*quick, published/],
     [['--steps', '0'], /--steps.*whole number from 1/],
     [['--steps', '1.5'], /--steps.*whole number from 1/],
