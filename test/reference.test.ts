@@ -11,6 +11,12 @@ const backends = process.env.BACKEND ? [process.env.BACKEND] : ['native', 'simd'
 const files = listCases(folder);
 if (files.length === 0) throw new Error(`There is no .safetensors file below ${folder}. Check REFERENCE_DIR.`);
 
+/** `native` takes minutes to compile CGENN for every algebra. Unless asked for, it runs only the cases in Cl(3). */
+function filesFor(backend: string) {
+  if (backend !== 'native' || process.env.BACKEND || process.env.REFERENCE_DIR) return files;
+  return files.filter((file) => !file.startsWith('cgenn') || /cl3|model_nbody\./.test(file));
+}
+
 function mapValues<From, To>(record: Record<string, From>, map: (value: From, key: string) => To) {
   return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value, key)]));
 }
@@ -54,7 +60,7 @@ async function expectWithin({ atol, rtol }: Case['tolerance'], key: string, want
 describe.each(backends)('%s', (backend) => {
   useTestBackend(backend);
 
-  it.each(files)('%s', async (file) => {
+  it.each(filesFor(backend))('%s', async (file) => {
     const reference = readCase(join(folder, file));
     expect(Object.keys(reference.outputs), 'the outputs in the case').not.toEqual([]);
     const computed = tf.tidy(() => compute(reference) as never) as ReturnType<typeof compute>;

@@ -13,13 +13,15 @@ describe('useBackend', () => {
   it('without a compiler, takes simd, says so in one line, and refuses native', async () => {
     const { stdout, stderr } = await runProgram(
       `console.log(await ga.useBackend(), ${SUM}); await ga.useBackend('native').catch((error) => console.log(error.message));
+      console.error('--');
       console.log(tf.getBackend(), (await ga.describeBackends()).find(({ name }) => name === 'native').available);`,
       { CC: 'no-such-compiler' },
     );
     expect(stdout).toMatch(
       /^simd 320000\nThe back end "native" is not available: .*no-such-compiler.*Install GCC.*\nsimd false\n$/,
     );
-    expect(stderr).toMatch(/^tfjs-clifford: using "simd".*\n$/);
+    // Looking for a GPU afterwards may print a driver's warnings.
+    expect(stderr).toMatch(/^tfjs-clifford: using "simd".*\n--\n/);
   });
 
   it('lets idle threads sleep, wakes them again, and lets the process end', async () => {

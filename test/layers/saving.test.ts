@@ -89,7 +89,15 @@ describe('saving keeps', () => {
   it('the state of AdamW, so that training goes on as if it had not stopped', async () => {
     const inputs = GATR.inputs(random, 2, 3);
     const [model, targets] = [wrap(GATR.create({ outScalarChannels: 0 }), inputs), random(2, 3, 2, 16)];
-    const settings = { learningRate: 0.01, beta1: 0.8, beta2: 0.9, epsilon: 1e-6, weightDecay: 0.1, clipNorm: 0.5 };
+    const settings = {
+      learningRate: 0.01,
+      beta1: 0.8,
+      beta2: 0.9,
+      epsilon: 1e-6,
+      weightDecay: 0.1,
+      decoupled: false,
+      clipNorm: 0.5,
+    };
     model.compile({ optimizer: new ga.AdamW(settings), loss: 'meanSquaredError' });
     await model.trainOnBatch(inputs, targets);
     const loaded = await reload(model, { includeOptimizer: true });
