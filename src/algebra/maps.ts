@@ -50,9 +50,8 @@ export function extendToBlades({ blades, bladeCount }: Algebra, images: SquareMa
   return linearMap(bladeCount, bladeCount, entries);
 }
 
-/** Adds up the components of each grade, each times its blade's squared norm: squares in, one norm² a grade out. */
-export function gradeMetric({ blades, bladeCount, dimension, isDiagonal }: Algebra): LinearMap {
-  if (!isDiagonal) throw new Error('Norms need a diagonal metric. Take the root of invariantInnerProduct() instead.');
+/** For a diagonal metric, from the squares of the components to the squared norm of each grade. */
+export function gradeMetric({ blades, bladeCount, dimension }: Algebra): LinearMap {
   const entries = blades.map(({ index, grade, squaredNorm }) => ({ from: index, to: grade, coefficient: squaredNorm }));
   return linearMap(bladeCount, dimension + 1, entries);
 }

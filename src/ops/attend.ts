@@ -4,6 +4,7 @@
  */
 import * as tf from '@tensorflow/tfjs';
 import type { Algebra } from '../algebra/algebra.js';
+import { extendToBlades } from '../algebra/maps.js';
 import { memoize } from '../algebra/memoize.js';
 import { pointBlades, type PointBlades } from '../algebra/points.js';
 import { attention } from '../kernels/attention.js';
@@ -118,9 +119,9 @@ const vectorFormula = memoize((algebra: Algebra, { isQuery, distance, logarithmi
 
   return formula(operands, ([x, s], ...rest) => {
     const turned = rotary ? rotate(s, rest.splice(0, 1)[0][0]) : s;
-    const measurable = algebra.blades.filter(({ square, index }) => square !== 0 && index !== points?.weight);
-    const inner = x.pick(...measurable.map((blade) => blade.index));
-    const signed = isQuery ? inner.scale(measurable.map((blade) => blade.squaredNorm)) : inner;
+    const metric = extendToBlades(algebra, algebra.gram);
+    const measurable = [...new Set(metric.entries.map(({ from }) => from))].filter((index) => index !== points?.weight);
+    const signed = (isQuery ? x.map(metric) : x).pick(...measurable);
     if (!points) return [[signed, turned]];
 
     // −‖ωₖ u_q − ω_q uₖ‖² is the dot product of (‖u‖², ω², ωu) of the query with (−ω², −‖u‖², 2ωu) of the key.

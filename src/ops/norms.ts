@@ -3,9 +3,10 @@ import { z } from 'zod';
 import type { Algebra } from '../algebra/algebra.js';
 import { gradeMetric } from '../algebra/maps.js';
 import { memoize } from '../algebra/memoize.js';
+import { gradeInnerTable } from '../algebra/products.js';
 import { isIndefinite } from '../algebra/symmetry.js';
 import { formula } from '../kernels/formula/formula.js';
-import { concatenate, constant, setting, type Value } from '../kernels/formula/value.js';
+import { concatenate, constant, product, setting, type Value } from '../kernels/formula/value.js';
 import { rowwise } from '../kernels/rowwise.js';
 import { sizeOf } from './broadcast.js';
 import { checkMultivectors, leadingAxis } from './checks.js';
@@ -16,14 +17,19 @@ import { rowFunction } from './row-function.js';
 /** Added to the variance of the scalars. */
 const SCALAR_EPSILON = 1e-5;
 
+/** ⟨xₘ, xₘ⟩ for each grade m. */
+function gradeSquares(algebra: Algebra, x: Value): Value {
+  return algebra.isDiagonal ? x.square().map(gradeMetric(algebra)) : product(gradeInnerTable(algebra), x, x);
+}
+
 /** |⟨xₘ, xₘ⟩| for each grade m. */
 function squaredGradeNorms(algebra: Algebra, x: Value): Value {
-  const norms = x.square().map(gradeMetric(algebra));
-  return isIndefinite(algebra) ? norms.abs() : norms;
+  const norms = gradeSquares(algebra, x);
+  return isIndefinite(algebra) || !algebra.isDiagonal ? norms.abs() : norms;
 }
 
 const normKernel = memoize((algebra: Algebra) =>
-  rowFunction({ x: algebra.bladeCount }, (x) => x.square().map(gradeMetric(algebra)).sum().abs().safeSqrt()),
+  rowFunction({ x: algebra.bladeCount }, (x) => gradeSquares(algebra, x).sum().abs().safeSqrt()),
 );
 
 /** √|⟨x, x⟩|, `[..., 1]`. No unit versor changes it. Its gradient is 0 where it is 0. */

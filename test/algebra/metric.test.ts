@@ -7,6 +7,7 @@ import { restoreAlgebra } from '../../src/layers/layer-options.js';
 import { QUICK_BACKEND, useTestBackend } from '../support/backend.js';
 import { expectClose } from '../support/close.js';
 import { algebras, forAll } from '../support/property.js';
+import { sampler } from '../support/random.js';
 
 useTestBackend(QUICK_BACKEND);
 
@@ -41,6 +42,10 @@ describe('a metric that is not diagonal', () => {
         expectClose(convert(times(skew, x, y)), times(plain, convert(x), convert(y)));
       }
       expectClose(ga.invariantInnerProduct(skew, x, y), ga.invariantInnerProduct(plain, convert(x), convert(y)));
+      for (const measure of [ga.norm, ga.pinInvariants]) {
+        expectClose(measure(skew, x).square(), measure(plain, convert(x)).square());
+      }
+      expectClose(convert(ga.equiLayerNorm(skew, x)), ga.equiLayerNorm(plain, convert(x)));
       const dense = skew.cayley.toDense();
       for (const { index, square } of skew.blades) expect(square).toBeCloseTo(dense[index][index][0], 10);
     });
@@ -54,6 +59,14 @@ describe('a metric that is not diagonal', () => {
     ].map((x) => ga.embedBlades(algebra, tf.tensor([...x, 1, Math.hypot(...x) ** 2 / 2]), 'vector'));
     expectClose(ga.scalarProduct(algebra, p, q), [-12.5]);
     expect([`${algebra}`, algebra.isDiagonal, algebra.metric]).toEqual(['Cl(4,1)', false, [1, 1, 1, 0, 0]]);
+  });
+
+  it('has attention whose logits are inner products', () => {
+    const algebra = new ga.Algebra(NULL_BASIS);
+    const [q, k, v] = tf.unstack(sampler(1)(3, 4, 1, 32));
+    const logits = ga.invariantInnerProduct(algebra, q, k.squeeze([1])).squeeze([2]);
+    const result = ga.sdpAttention(algebra, { multivectors: q }, { multivectors: k }, { multivectors: v });
+    expectClose(result.multivectors.squeeze([1]), tf.matMul(tf.softmax(logits.div(Math.sqrt(32))), v.squeeze([1])));
   });
 
   it('survives a config', () => {
