@@ -19,9 +19,11 @@ export const charged = regressionTask<Settings>({
   presets: {
     quick: besideMlp(SAMPLES, PUBLISHED, {
       ...QUICK_RECIPE,
-      steps: 5000,
+      steps: 3000,
       batchSize: 32,
       learningRate: 8e-3,
+      weightDecay: 0.1,
+      decoupled: true,
     }),
     published: besideMlp(SAMPLES, PUBLISHED, {
       ...PUBLISHED_RECIPE,
