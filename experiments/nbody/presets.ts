@@ -54,7 +54,7 @@ export const published: Preset<Settings> = {
 /** A tenfold rate with a warm-up leaves the early plateau sooner, and the cosine settles within a short run. */
 const QUICK_RECIPE: Recipe = {
   ...PUBLISHED_RECIPE,
-  steps: 6000,
+  steps: 4000,
   learningRate: 3e-3,
   schedule: { kind: 'cosine', decay: 0.01, warmup: 0.05 },
 };
