@@ -107,6 +107,8 @@ function emit(program: Program, lanes: number) {
         return isInt ? `${t} = ${a}` : `${e.kind === 'vectorOperator' ? e.operator : e.kind}(v, ${t}, ${args})`;
     }
   };
+  const argument = (arg: { type: string; index: number }) =>
+    arg.type === 'int' ? name(arg) : `v.slice(${name(arg)}, ${name(arg)} + ${lanes})`;
   const block = (statements: Statement[]): string => statements.map(statement).join(';\n');
   const statement = (s: Statement) => {
     switch (s.kind) {
@@ -121,7 +123,7 @@ function emit(program: Program, lanes: number) {
       case 'if':
         return `if (${name(s.condition)}) { ${block(s.yes)} } else { ${block(s.no)} }`;
       case 'call':
-        return `routine${s.routine}(${s.args.map((arg) => (arg.type === 'int' ? name(arg) : `v.slice(${name(arg)}, ${name(arg)} + ${lanes})`))})`;
+        return `routine${s.routine}(${s.args.map(argument)})`;
     }
   };
   const routines = program.map(({ parameters, registers, body }, n) => {

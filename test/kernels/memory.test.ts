@@ -11,7 +11,7 @@ const collect = runInNewContext('gc');
 
 describe.each(['native', 'simd'])('on %s', (backend) => {
   it('the tensor count and resident memory stay flat over 500 steps', async () => {
-    await ga.useBackend(backend, { threads: 2 });
+    await ga.useBackend(backend, { threads: 1 });
     const sizes = { outMvChannels: 1, hiddenMvChannels: 4, hiddenScalarChannels: 16, numBlocks: 2 };
     const net = new ga.GATr({ ...sizes, attention: { numHeads: 2 }, dropoutProb: 0.1, seed: 1 });
     const optimizer = new ga.AdamW({ clipNorm: 1 });

@@ -20,7 +20,7 @@ export interface StockGpuBackend extends tf.KernelBackend {
   ensureCommandEncoderReady(): void;
   endComputePassEncoder(): void;
   makeTensorInfo(shape: number[], dtype: tf.DataType, values?: Float32Array): tf.TensorInfo;
-  /** Gives a tensor a buffer of its own, and copies its values there if it has any. */
+  /** Gives a tensor a buffer of its own, and copies its values there, if there are some. */
   uploadToGPU: (dataId: object) => void;
   releaseResource: (dataId: object) => void;
   tensorToBinding: (tensor: tf.TensorInfo) => GPUBindingResource | null;

@@ -23,7 +23,8 @@ export abstract class StageLayer<Options extends CommonOptions & { outFeatures?:
     checkBlades(this.who, 'the input', shape, this.algebra);
     if (shape.length < 3 || !shape[1]) {
       throw new Error(
-        `${this.who}: the input has shape ${formatShape(shape)}. Give it the axes [batch, channels, ..., blades], with a known, positive number of channels.`,
+        `${this.who}: the input has shape ${formatShape(shape)}. Give it the axes [batch, channels, ..., blades], ` +
+          'with a known, positive number of channels.',
       );
     }
     return [shape.with(1, this.options.outFeatures ?? shape[1])];

@@ -34,7 +34,10 @@ const factors = new Shader({
   args: { sums: 'u32', clipNorm: 'f32', logBeta1: 'f32', logBeta2: 'f32', starts: 'table' },
   threads: THREADS,
   declarations: `${acrossThreads('f32')}
-fn oneMinusExp(x: f32) -> f32 { return select(1.0 - exp(max(x, -80.0)), -x * (1.0 + x / 2.0 * (1.0 + x / 3.0 * (1.0 + x / 4.0))), x > -0.05); }`,
+fn oneMinusExp(x: f32) -> f32 {
+  let series = -x * (1.0 + x / 2.0 * (1.0 + x / 3.0 * (1.0 + x / 4.0)));
+  return select(1.0 - exp(max(x, -80.0)), series, x > -0.05);
+}`,
   main: `var own = 0.0;
   for (var i = thread; i < sums; i += ${THREADS}u) { own += in0[i]; }
   let total = acrossThreads(thread, own);

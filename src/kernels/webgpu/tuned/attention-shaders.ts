@@ -49,7 +49,8 @@ const OWNS_QUERIES = `let head = job / slices % heads;
 /** It writes the output, and the statistics: the largest logit and 1/Σexp. */
 export const forwardShader = shaders('attention', [], (rounds: number) => {
   const sums = new Sums('sums', rounds, 'valueDepth');
-  const step = `${acrossTeams('largest', 'max(max(max(logits[0], logits[1]), max(logits[2], logits[3])), shift)', (a, b) => `max(${a}, ${b})`)}
+  const ownLargest = 'max(max(max(logits[0], logits[1]), max(logits[2], logits[3])), shift)';
+  const step = `${acrossTeams('largest', ownLargest, (a, b) => `max(${a}, ${b})`)}
     let rescale = weigh(shift, largest);
     shift = largest;
     ${unrolled(4, (j) => `logits[${j}] = weigh(logits[${j}], shift);`)}
@@ -82,7 +83,9 @@ export const queryGradientShader = shaders('attention gradient of queries', ['ve
     ${sums.add(from('in1', inKeys('other', 'depth')))}`;
   return `${OWNS_QUERIES}
   var own = vec4f();
-  for (var n = team; n < valueDepth; n += ${Math.sqrt(THREADS)}u) { own += ${cotangent('n')} * in5[${start(2)} + ${inOutput('block')('n')}]; }
+  for (var n = team; n < valueDepth; n += ${Math.sqrt(THREADS)}u) {
+    own += ${cotangent('n')} * in5[${start(2)} + ${inOutput('block')('n')}];
+  }
   ${acrossTeams('mean', 'own')}
   let notes = mat3x4f(${unrolled(2, (i) => `in5[${start(3)} + ${inQueries('block', '2u')(`${i}u`)}],`)} mean);
   if (team < 3u && slice == 0u) { out[${start(1)} + ${inQueries('block', '3u')('team')}] = notes[team]; }

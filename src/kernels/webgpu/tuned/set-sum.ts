@@ -22,6 +22,9 @@ const WHOLE_SAMPLE = `var own = vec4f();
   let total = acrossThreads(thread, own);
   for (var i = thread; i < targets; i += ${THREADS}u) { writeRow(sample * targets + i, first, features, total); }`;
 
+const STAGING = `var<workgroup> ids: array<i32, ${THREADS}>;
+var<workgroup> staged: array<vec4f, ${THREADS}>;`;
+
 const BY_ID = `let item = job % runs * ${THREADS}u + thread;
   let id = bitcast<i32>(in2[sample * targets + min(item, targets - 1u)]);
   var total = vec4f();
@@ -45,7 +48,7 @@ const [wholeSample, byId] = [false, true].map(
       output: 'f32',
       args: { batch: 'u32', sources: 'u32', targets: 'u32', features: 'u32', runs: 'u32' },
       threads: THREADS,
-      declarations: `${ROWS}\n${hasIds ? `var<workgroup> ids: array<i32, ${THREADS}>;\nvar<workgroup> staged: array<vec4f, ${THREADS}>;` : acrossThreads('vec4f')}`,
+      declarations: `${ROWS}\n${hasIds ? STAGING : acrossThreads('vec4f')}`,
       main: `let sample = job / runs % batch;
   let first = job / runs / batch * 4u;
   let spare = batch * targets + thread;

@@ -86,7 +86,8 @@ ${fetchFunction(MOST_INPUTS, 'vec4f')}`,
   }
   let corner = part * partStride + words[weightStarts + weight] + offset + firstOutput * outStride + firstInput * inStride;
   for (var n = 0u; n < 4u && i + n * ${SPAN}u < inputs; n++) {
-    ${unrolled(4, (m) => `if (o + ${m * SPAN}u < outputs) { out[corner + (o + ${m * SPAN}u) * outStride + (i + n * ${SPAN}u) * inStride] = sum${m}[n]; }`)}
+    let at = corner + o * outStride + (i + n * ${SPAN}u) * inStride;
+    ${unrolled(4, (m) => `if (o + ${m * SPAN}u < outputs) { out[at + ${m * SPAN}u * outStride] = sum${m}[n]; }`)}
   }`,
 });
 
