@@ -1,3 +1,4 @@
+import * as tf from '@tensorflow/tfjs';
 import { beforeAll } from 'vitest';
 import { useBackend } from '../../src/index.js';
 
@@ -7,6 +8,8 @@ export function useTestBackend(name = process.env.BACKEND || 'native') {
     if (name === 'wasm') await import('@tensorflow/tfjs-backend-wasm');
     // Test files run side by side, one on each core. Threads have their own tests.
     await useBackend(name, { threads: 1 });
+    // Otherwise small tensors are computed on the CPU, and the stock shaders go untested.
+    if (name === 'webgpu') tf.env().set('WEBGPU_CPU_FORWARD', false);
   });
 }
 
