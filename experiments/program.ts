@@ -3,7 +3,9 @@ import manifest from '../package.json' with { type: 'json' };
 import { doctorCommand } from './commands/doctor.js';
 import { evaluateCommand, type EvaluateFlags } from './commands/evaluate.js';
 import { generateCommand, type GenerateFlags } from './commands/generate.js';
+import { INSPECT_INPUTS, inspectCommand } from './commands/inspect.js';
 import type { Outcome } from './commands/outcome.js';
+import * as predicting from './commands/predict.js';
 import { DATA_SEED, trainCommand, type TrainFlags } from './commands/train.js';
 import { InputError } from './input-error.js';
 import type { Log } from './progress.js';
@@ -77,6 +79,25 @@ function defineProgram({ stdout, stderr }: Streams, report: (outcome: Outcome) =
     .addHelpText('after', examples('evaluate runs/nbody-gatr-1', 'evaluate runs/nbody-gatr-1 --data data/nbody --json'))
     .action(async (run: string, flags: EvaluateFlags) => report(await evaluateCommand(run, flags)));
 
+  const predict = program
+    .command('predict')
+    .description("predict for a file of your own, with a run's best weights")
+    .argument('<run>', 'a folder that "train" or "import" wrote', path)
+    .argument('<input>', predicting.PREDICT_INPUTS, path)
+    .option('--output <file>', `where to write, replacing what is there (${predicting.PREDICT_OUTPUTS})`, path)
+    .addHelpText('after', examples(...predicting.PREDICT_EXAMPLES))
+    .action(async (run: string, input: string, flags: predicting.PredictFlags) =>
+      report(await predicting.predictCommand(run, input, flags, stderr)),
+    );
+  for (const option of predicting.taskOptions()) predict.addOption(option);
+
+  program
+    .command('inspect')
+    .description('describe a mesh, an array file or a checkpoint')
+    .argument('<file>', INSPECT_INPUTS, path)
+    .addHelpText('after', examples('inspect data/nbody/eval.npz', 'inspect model.pt --json'))
+    .action(async (file: string) => report(await inspectCommand(file)));
+
   program
     .command('generate')
     .description("write synthetic data in the reference implementation's file layout")
@@ -94,7 +115,7 @@ function defineProgram({ stdout, stderr }: Streams, report: (outcome: Outcome) =
     .addHelpText('after', examples('doctor'))
     .action(async () => report(await doctorCommand()));
 
-  for (const command of [train, evaluate]) {
+  for (const command of [train, evaluate, predict]) {
     command
       .option('--backend <name>', 'one of those that "doctor" lists', 'auto')
       .option('--threads <n>', 'CPU threads (default: one for each core)', integer(1, MAX_THREADS));

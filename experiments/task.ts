@@ -1,5 +1,6 @@
 import type * as tf from '@tensorflow/tfjs';
 import type { z } from 'zod';
+import type { Predictor } from './predictor.js';
 import type { Random } from './random.js';
 import type { Recipe } from './recipe.js';
 
@@ -81,4 +82,6 @@ export interface Task<Settings = unknown, B extends Batch = Batch, D extends Dat
   createModel(settings: Settings, seed: number): Model<B, D>;
   /** The scores of predictors that learn nothing, by name, to set a model's scores against. */
   scoreBaselines(data: D): Promise<Record<string, Metrics>>;
+  /** Serves the `predict` command. */
+  readonly predict?: Predictor<Model<B, D>>;
 }
