@@ -8,6 +8,8 @@ const fraction = z.number().min(0).max(1);
 export const recipeSchema = z.strictObject({
   steps: count,
   batchSize: count,
+  /** At most this many samples are in memory at once, and their gradients are added up. By default, a whole batch. */
+  microBatchSize: count.optional(),
   /** Whether an epoch leaves out its last batch if that is short. By default it does not. */
   dropLast: z.boolean().optional(),
   /** Training uses only this many samples, from the start of the split. By default it uses all. */

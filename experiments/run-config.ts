@@ -15,10 +15,12 @@ const configSchema = z.strictObject({
   model: z.string(),
   preset: z.string(),
   seed: z.int().nonnegative(),
-  /** Absolute, or relative to the run's folder. */
-  data: z.string(),
+  /** Absolute, or relative to the run's folder. An imported run has none. */
+  data: z.string().nullable(),
   /** Whether the run generated its own data. */
   synthetic: z.boolean(),
+  /** The file that the weights of an imported run came from. */
+  imported: z.string().optional(),
   settings: z.unknown(),
   recipe: recipeSchema,
 });

@@ -1,6 +1,7 @@
 import type * as tf from '@tensorflow/tfjs';
 import type { z } from 'zod';
 import type { Predictor } from './predictor.js';
+import type { Picture } from './picture.js';
 import type { Random } from './random.js';
 import type { Recipe } from './recipe.js';
 
@@ -33,6 +34,8 @@ export interface Dataset<B extends Batch = Batch> {
 export interface Network {
   stateDict(): Record<string, tf.Variable>;
   loadStateDict(state: Record<string, tf.Tensor>): void;
+  /** Restarts the random numbers of dropout. A wrapper around a layer with dropout must pass this on. */
+  seedDropout?(seed: number): void;
   dispose(): unknown;
 }
 
@@ -42,7 +45,14 @@ export interface Model<B extends Batch = Batch, D extends Dataset<B> = Dataset<B
   calibrate?(training: D): void;
   /** What a training step minimises. It runs inside `tf.tidy`. */
   loss(batch: B): tf.Scalar;
+  /**
+   * The number of terms that `loss` averages over in this batch, if that is not its number of samples. The losses of
+   * the parts of a batch, averaged with these weights, must give the loss of the whole.
+   */
+  weigh?(batch: B): number | Promise<number>;
   evaluate(data: D): Promise<Metrics>;
+  /** A few predictions on a held-out split beside the truth, for the report. */
+  illustrate?(data: D): Promise<Picture[]>;
   /** Why the model cannot take `data`, if it cannot. */
   objection?(data: D): string | undefined;
 }

@@ -68,7 +68,7 @@ export async function trainCommand(taskName: string, flags: TrainFlags, log: Log
   }
 }
 
-function resolveConfig(task: Task, flags: TrainFlags): RunConfig {
+function resolveConfig(task: Task, flags: TrainFlags): RunConfig & { data: string } {
   const { models } = task.presets[flags.preset];
   const names = Object.keys(models);
   const { model = names[0], preset, seed, data } = flags;

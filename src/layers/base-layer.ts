@@ -116,6 +116,13 @@ export abstract class BaseLayer<Options extends CommonOptions> extends tf.layers
     assignStateDict(this.who, this.stateDict(), weights);
   }
 
+  /** Restarts the random numbers of dropout, so that the calls that follow drop the same entries for the same seed. */
+  seedDropout(seed: number): void {
+    this.whenBuilt();
+    if (!Number.isSafeInteger(seed)) throw new Error(`${this.who}: the seed is ${seed}. Give a whole number.`);
+    this.random.restart(seed);
+  }
+
   override dispose(): ReturnType<tf.layers.Layer['dispose']> {
     // TensorFlow.js starts counting in `apply`, and only if that is also what builds the layer.
     if (this.built) this._refCount ??= 1;

@@ -1,8 +1,12 @@
 /** A fast, seeded stream of random numbers that is the same on every back end: a Weyl sequence, hashed. */
 export class Random {
-  private state: number;
+  private state = 0;
 
   constructor(seed = Math.floor(Math.random() * 2 ** 32)) {
+    this.restart(seed);
+  }
+
+  restart(seed: number): void {
     this.state = mix(seed) ^ mix(Math.floor(seed / 2 ** 32) + 1);
   }
 
