@@ -17,6 +17,7 @@ export const PROJECTS: Readonly<Record<Project, { title: string; mark: string; p
     packages: 'torch, numpy, einops, opt_einsum, scipy and safetensors',
   },
   cgenn: { title: 'CGENN', mark: 'models/nbody_cggnn.py', packages: 'torch, numpy, opt_einsum and safetensors' },
+  cliffordlayers: { title: 'cliffordlayers', mark: 'cliffordlayers/__init__.py', packages: 'torch and safetensors' },
 };
 
 const beside = (path: string): string => fileURLToPath(new URL(path, import.meta.url));

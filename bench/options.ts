@@ -47,7 +47,7 @@ function peerModes(text: string): PeerMode[] {
 export function parsePlan(args: string[], knownWorkloads: string[]): Plan {
   const command: Command = new Command('npm run bench --')
     .description(
-      'Times this library beside the official GATr and CGENN on PyTorch. docs/performance.md gives the method.',
+      'Times this library beside the official GATr, CGENN and cliffordlayers on PyTorch. docs/performance.md gives the method.',
     )
     .exitOverride();
   command
@@ -58,6 +58,7 @@ export function parsePlan(args: string[], knownWorkloads: string[]): Plan {
     .option('--turn <milliseconds>', 'the least length of a turn', positiveInteger, 500)
     .addOption(new Option('--gatr <path>', 'a checkout of the official GATr').env('BENCH_GATR'))
     .addOption(new Option('--cgenn <path>', 'a checkout of the official CGENN').env('BENCH_CGENN'))
+    .addOption(new Option('--cliffordlayers <path>', 'a checkout of cliffordlayers').env('BENCH_CLIFFORDLAYERS'))
     .addOption(new Option('--python <path>', 'a Python with PyTorch').env('BENCH_PYTHON').default('python3'))
     .option('--peer-mode <modes>', "the official code's modes, joined by commas", peerModes, [...PEER_MODES])
     .option('--json', 'print one JSON object in place of the tables', false)

@@ -79,6 +79,10 @@ export {
 export type { Indices } from './ops/graphs/indices.js';
 export { gatherRows, segmentMean, segmentSum } from './ops/graphs/messages.js';
 
+export * from './layers/grid/index.js';
+export * from './models/gca.js';
+export * from './models/grid/index.js';
+
 export { AdamW, type AdamWOptions } from './training/adamw.js';
 export {
   checkEquivariance,
@@ -87,3 +91,14 @@ export {
   type Motion,
   type TensorKind,
 } from './training/equivariance.js';
+
+export { readNpy } from './io/npy.js';
+export { readNpz } from './io/npz.js';
+export {
+  loadPyTorchWeights,
+  savePyTorchWeights,
+  type LoadedWeights,
+  type LoadPyTorchOptions,
+  type SavePyTorchOptions,
+} from './io/pytorch/weights.js';
+export { FormatError, type StoredArray } from './io/stored-array.js';

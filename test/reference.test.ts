@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import * as tf from '@tensorflow/tfjs';
 import { describe, expect, it } from 'vitest';
-import type { StoredArray } from '../src/io/stored-array.js';
+import { toFloat32, type StoredArray } from '../src/io/stored-array.js';
 import { listCases, readCase, toTensor, withoutPrefix, type Case } from './adapters/case.js';
 import { adapterFor } from './adapters/index.js';
 import { useTestBackend } from './support/backend.js';
@@ -27,7 +27,9 @@ function compute({ op, config, gradients, cotangents, ...stored }: Case) {
     `input.${name}` in gradients ? tf.variable(toTensor(array)) : toTensor(array),
   );
   const { run, layer, prefix = '' } = adapterFor(op)(inputs, config);
-  layer?.loadStateDict(mapValues(withoutPrefix(stored.params, prefix), toTensor));
+  layer?.loadStateDict(
+    mapValues(withoutPrefix(stored.params, prefix), (array) => tf.tensor(toFloat32(array), array.shape)),
+  );
 
   const weights = layer?.stateDict() ?? {};
   const variables = mapValues(gradients, (_, key) => {

@@ -1,4 +1,5 @@
 import { chargedTrain, hullsTrain } from './cgenn.js';
+import { conv2d, spectral2d } from './grid.js';
 import { meshTrain } from './mesh.js';
 import { nbodyPredict, nbodyTrain } from './nbody.js';
 import { product } from './product.js';
@@ -8,6 +9,8 @@ import type { Workload } from './workload.js';
 const NBODY = { numBlocks: 10, hiddenMvChannels: 16, hiddenScalarChannels: 128, attention: { numHeads: 8 } };
 const MESH = { numBlocks: 10, hiddenMvChannels: 8, hiddenScalarChannels: 32, attention: { numHeads: 4 } };
 const SMALL = { numBlocks: 2, hiddenMvChannels: 2, hiddenScalarChannels: 4, attention: { numHeads: 2 } };
+const FIELD = { batch: 8, channels: 32, side: 64 };
+const SMALL_FIELD = { batch: 2, channels: 3, side: 8 };
 
 export const WORKLOADS: Readonly<Record<string, Workload>> = {
   'nbody-train': nbodyTrain(NBODY, 64),
@@ -16,6 +19,8 @@ export const WORKLOADS: Readonly<Record<string, Workload>> = {
   product: product(2 ** 18),
   'charged-train': chargedTrain({ hiddenFeatures: 28, numLayers: 3 }, 100),
   'hulls-train': hullsTrain({ hiddenFeatures: 32, numLayers: 4 }, 128),
+  conv2d: conv2d(FIELD),
+  spectral2d: spectral2d(FIELD, 16),
 };
 
 /** The same work at sizes that a software GPU adapter gets through. */
@@ -26,4 +31,6 @@ export const SMALL_WORKLOADS: Readonly<Record<string, Workload>> = {
   product: product(2 ** 10),
   'charged-train': chargedTrain({ hiddenFeatures: 4, numLayers: 1 }, 4),
   'hulls-train': hullsTrain({ hiddenFeatures: 2, numLayers: 1 }, 8),
+  conv2d: conv2d(SMALL_FIELD),
+  spectral2d: spectral2d(SMALL_FIELD, 2),
 };

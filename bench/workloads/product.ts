@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import * as ga from '../../src/index.js';
 import { asSection, section, type Tensors } from '../tensor-file.js';
+import { passes } from './passes.js';
 import type { Workload } from './workload.js';
 
 export const product = (count: number): Workload => ({
@@ -22,14 +23,6 @@ export const product = (count: number): Workload => ({
       return { product: value, 'grad.left': grads[0], 'grad.right': grads[1] };
     }
 
-    return {
-      check: () => tf.tidy(results),
-      // One row of each result proves that its kernel has finished. Copying all of them would outweigh the work.
-      async step() {
-        const rows = tf.tidy(() => Object.values(results()).map((result) => result.slice(count - 1)));
-        await Promise.all(rows.map((row) => row.data()));
-        tf.dispose(rows);
-      },
-    };
+    return passes(results);
   },
 });

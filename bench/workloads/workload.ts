@@ -1,7 +1,7 @@
 import type { Tensors } from '../tensor-file.js';
 
 /** The official implementations, each named as the option that gives its checkout. */
-export type Project = 'gatr' | 'cgenn';
+export type Project = 'gatr' | 'cgenn' | 'cliffordlayers';
 
 /** A piece of work that every contestant does on the same weights and inputs. */
 export interface Workload {

@@ -70,6 +70,9 @@ export class Algebra {
 /** The projective algebra of 3D space, Cl(3,0,1): e0² = 0 and e1² = e2² = e3² = 1. */
 export const PGA = new Algebra([0, 1, 1, 1], { firstIndex: 0 });
 
+/** The Euclidean algebra of the plane, Cl(2). */
+export const PLANE = new Algebra([1, 1]);
+
 /** The Euclidean algebra of 3D space, Cl(3). */
 export const EGA = new Algebra([1, 1, 1]);
 

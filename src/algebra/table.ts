@@ -1,3 +1,5 @@
+import { memoize } from './memoize.js';
+
 /** One non-zero entry of a {@link SparseTable}: `result[out] += coefficient · x[left] · y[right]`. */
 export interface Term {
   readonly left: number;
@@ -69,3 +71,15 @@ function checkTerm(term: Term, position: number, shape: TableShape): void {
     throw new Error(`SparseTable: term ${position} has the coefficient ${term.coefficient}. Use a finite float32.`);
   }
 }
+
+/** From the cotangent of a product and its right factor, to the gradient of its left factor. */
+export const leftGradient = memoize(({ shape, terms }: SparseTable) => {
+  const permuted = terms.map((term) => ({ ...term, left: term.out, out: term.left }));
+  return new SparseTable([shape[2], shape[1], shape[0]], permuted);
+});
+
+/** From the left factor and the cotangent, to the gradient of the right factor. */
+export const rightGradient = memoize(({ shape, terms }: SparseTable) => {
+  const permuted = terms.map((term) => ({ ...term, right: term.out, out: term.right }));
+  return new SparseTable([shape[0], shape[2], shape[1]], permuted);
+});

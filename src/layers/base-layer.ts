@@ -72,7 +72,8 @@ export abstract class BaseLayer<Options extends CommonOptions> extends tf.layers
     this.outputShapes(shapes);
     const addWeight: AddWeight = (key, shape, values, trainable) => {
       const initializer = { apply: () => tf.tensor(values(), shape) } as unknown as Initializer;
-      const weight = this.addWeight(key, shape, 'float32', initializer, undefined, trainable);
+      // The name of a tensor cannot start with an underscore.
+      const weight = this.addWeight(key.replace(/^_/, ''), shape, 'float32', initializer, undefined, trainable);
       this.weightsByKey.set(key, weight);
       return weight;
     };

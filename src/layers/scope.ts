@@ -1,6 +1,7 @@
 import type * as tf from '@tensorflow/tfjs';
 import type { Algebra } from '../algebra/algebra.js';
 import { symmetryOf, type Symmetry, type SymmetryOptions } from '../algebra/symmetry.js';
+import { sizeOf } from '../ops/broadcast.js';
 import type { Random } from '../ops/random.js';
 
 export type AddWeight = (
@@ -38,6 +39,10 @@ export class Scope {
     );
   }
 
+  inAlgebra(algebra: Algebra): Scope {
+    return new Scope(this.who, algebra, this.symmetryOptions, this.random, (...weight) => this.add(...weight));
+  }
+
   /**
    * A trainable weight, drawn uniformly from `shift ± bound`.
    *
@@ -51,7 +56,7 @@ export class Scope {
   ): tf.LayerVariable {
     const [cycle, centres] = [[bounds].flat(), [shift].flat()];
     const draw = (): Float32Array => {
-      const values = new Float32Array(shape.reduce((size, length) => size * length, 1));
+      const values = new Float32Array(sizeOf(shape));
       for (let i = 0; i < values.length; i++)
         values[i] = centres[i % centres.length] + cycle[i % cycle.length] * (2 * this.random.uniform() - 1);
       return values;
@@ -61,13 +66,27 @@ export class Scope {
 
   /** A trainable weight, drawn from a normal distribution around 0. */
   normal(key: string, shape: number[], deviation: number): tf.LayerVariable {
-    const length = shape.reduce((size, count) => size * count, 1);
+    const length = sizeOf(shape);
     return this.add(key, shape, () => Float32Array.from({ length }, () => deviation * this.random.normal()), true);
   }
 
-  /** A vector that is stored with the weights, but not trained. */
-  constant(key: string, values: Float32Array): tf.LayerVariable {
-    return this.add(key, [values.length], () => values, false);
+  /** A trainable weight whose last axis has length 1. The entries that `free` marks are drawn, and the others are 0. */
+  unitVectors(key: string, shape: number[], free: readonly boolean[]): tf.LayerVariable {
+    const draw = (): Float32Array => {
+      const values = new Float32Array(sizeOf(shape));
+      for (let at = 0; at < values.length; at += free.length) {
+        const vector = free.map((isFree) => (isFree ? 2 * this.random.uniform() - 1 : 0));
+        const length = Math.hypot(...vector);
+        vector.forEach((entry, i) => (values[at + i] = entry / length));
+      }
+      return values;
+    };
+    return this.add(key, shape, draw, true);
+  }
+
+  /** Values that are stored with the weights, but not trained. */
+  constant(key: string, values: Float32Array, shape = [values.length]): tf.LayerVariable {
+    return this.add(key, shape, () => values, false);
   }
 
   private add(...weight: Parameters<AddWeight>): tf.LayerVariable {

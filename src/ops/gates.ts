@@ -29,6 +29,12 @@ export type GateName = keyof typeof GATES;
 export const ACTIVATIONS = ['relu', 'sigmoid', 'gelu', 'silu'] as const;
 export type Activation = (typeof ACTIVATIONS)[number];
 
+/** Of plain numbers. Their GELU is the exact one. */
+export const SCALAR_ACTIVATIONS: Record<Activation, (x: Value) => Value> = {
+  ...GATES,
+  gelu: (x) => x.mul(x.normalCdf()),
+};
+
 const gateKernel = memoize((gates: typeof GATES, name: GateName, size: number) =>
   rowFunction({ x: size, gates: 1 }, (x, g) => x.mul(gates[name](g))),
 );
@@ -51,12 +57,10 @@ export function gate(x: tf.Tensor, gates: tf.Tensor, f: GateName): tf.Tensor {
 }
 
 const activationFormula = memoize((algebra: Algebra, name: Activation) =>
-  formula([featureOperand(algebra)], ([x, s]) => [
-    [x.mul(GATES[name](x.pick(0))), name === 'gelu' ? s.mul(s.normalCdf()) : GATES[name](s)],
-  ]),
+  formula([featureOperand(algebra)], ([x, s]) => [[x.mul(GATES[name](x.pick(0))), SCALAR_ACTIVATIONS[name](s)]]),
 );
 
-/** Gates each multivector by its own scalar part, and activates the scalars. Their GELU is the exact one. */
+/** Gates each multivector by its own scalar part, and activates the scalars. */
 export function activate(algebra: Algebra, x: Features, name: Activation): Features {
   const spec = { formula: activationFormula(algebra, name), channels: [x.mv, x.scalars] };
   return { ...x, tensor: rowwise.run([x.tensor], spec)[0] };

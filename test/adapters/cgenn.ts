@@ -1,19 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import * as ga from '../../src/index.js';
-import type { Adapter, Config, Subject, Tensors } from './case.js';
+import type { Adapter, Config, Tensors } from './case.js';
+import { algebraOf, applyOnce, type LayerClass } from './layers.js';
 import { toOptions } from './options.js';
-
-type Layer = NonNullable<Subject['layer']>;
-type LayerClass = new (options: never) => Layer;
-
-const algebras = new Map<string, ga.Algebra>();
-
-/** One object for each metric, so that cases share their kernels. */
-function algebraOf({ metric }: Config) {
-  const key = String(metric);
-  if (!algebras.has(key)) algebras.set(key, new ga.Algebra(metric as number[]));
-  return algebras.get(key) as ga.Algebra;
-}
 
 const FUNCTIONS: Record<string, (algebra: ga.Algebra, inputs: Tensors) => tf.Tensor> = {
   geometric_product: (algebra, { a, b }) => ga.geometricProduct(algebra, a, b),
@@ -64,14 +53,9 @@ function model(
     const built = new Class(optionsOf(config, 'out_features') as never);
     const tensors = names.map((name) => inputs[name]);
     built.build(tensors.map(({ shape }) => shape));
-    const statistics = Object.entries(built.stateDict()).filter(([, { trainable }]) => !trainable);
     const run = () => {
-      // The case holds the statistics after one call, and it is run more than once.
-      const before = statistics.map(([, variable]) => tf.clone(variable));
-      const y = built.apply(tensors, { training: config.training }) as tf.Tensor;
-      const after = statistics.map(([key, variable]) => [key, tf.clone(variable)]);
-      statistics.forEach(([, variable], i) => variable.assign(before[i]));
-      return { y, loss: lossOf(y, inputs, config), ...Object.fromEntries(after) };
+      const outputs = applyOnce(built, tensors, config);
+      return { ...outputs, loss: lossOf(outputs.y, inputs, config) };
     };
     return { layer: built, run };
   };

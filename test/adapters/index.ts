@@ -1,5 +1,6 @@
 import type { Adapter } from './case.js';
 import { CGENN } from './cgenn.js';
+import { CLIFFORD_LAYERS } from './cliffordlayers.js';
 import { GATR_FUNCTIONS } from './gatr-functions.js';
 import { GATR_LAYERS, LORENTZ_LAYERS } from './gatr-layers.js';
 
@@ -7,6 +8,7 @@ import { GATR_LAYERS, LORENTZ_LAYERS } from './gatr-layers.js';
 const FAMILIES: Record<string, Record<string, Adapter>> = {
   gatr: { ...GATR_FUNCTIONS, ...GATR_LAYERS },
   cgenn: CGENN,
+  cliffordlayers: CLIFFORD_LAYERS,
   lgatr: LORENTZ_LAYERS,
 };
 

@@ -3,9 +3,13 @@ import { describe, expect, it } from 'vitest';
 import * as ga from '../../src/index.js';
 import { sampler } from '../support/random.js';
 import { TUNED, withGradients } from './compare.js';
+import { gridCases } from './grid-cases.js';
 import { kernelCases } from './kernel-cases.js';
 
-describe('each CPU kernel equals the portable one, and stays in bounds', () => kernelCases(TUNED));
+describe('each CPU kernel equals the portable one, and stays in bounds', () => {
+  kernelCases(TUNED);
+  gridCases(TUNED);
+});
 
 describe.each(['native', 'simd'])('on %s', (backend) => {
   it('a NaN in one sample does not reach the samples that share its block', async () => {

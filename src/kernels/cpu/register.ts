@@ -2,11 +2,14 @@
 import * as tf from '@tensorflow/tfjs';
 import { adamW } from '../adamw.js';
 import { attention, attentionGradient } from '../attention.js';
+import { axisProduct } from '../axis-product.js';
+import { convolution, filterGradient } from '../convolution.js';
 import { linear, weightGradient } from '../linear.js';
+import { modeProduct, modeWeightGradient } from '../mode-product.js';
 import type { Operation } from '../operation.js';
 import { rowwise } from '../rowwise.js';
 import { setSum } from '../set-sum.js';
-import { sparseRows } from '../sparse-rows.js';
+import { sparseRows, sparseRowsOfEach } from '../sparse-rows.js';
 import { tile, untile } from '../tiles.js';
 import { createBackend, type CpuBackend } from './backend.js';
 import type { Device } from './device.js';
@@ -18,7 +21,10 @@ import { REDUCTIONS } from './stock/reductions.js';
 import { adamWOnCpu } from './tuned/adamw.js';
 import { attentionGradientOnCpu } from './tuned/attention-gradient.js';
 import { attentionOnCpu } from './tuned/attention.js';
+import { axisProductOnCpu } from './tuned/axis-product.js';
+import { convolutionOnCpu, filterGradientOnCpu } from './tuned/convolution.js';
 import { linearOnCpu } from './tuned/linear.js';
+import { modeProductOnCpu, modeWeightGradientOnCpu } from './tuned/mode-product.js';
 import { rowwiseOnCpu } from './tuned/rowwise.js';
 import { setSumOnCpu } from './tuned/sets.js';
 import { sparseRowsOnCpu } from './tuned/sparse-rows.js';
@@ -71,7 +77,13 @@ export function registerCpuBackend(name: string, device: Device): void {
   register(attention, attentionOnCpu);
   register(attentionGradient, attentionGradientOnCpu);
   register(setSum, setSumOnCpu);
-  register(sparseRows, sparseRowsOnCpu);
+  register(sparseRows, sparseRowsOnCpu(0));
+  register(sparseRowsOfEach, sparseRowsOnCpu(1));
+  register(convolution, convolutionOnCpu);
+  register(filterGradient, filterGradientOnCpu);
+  register(axisProduct, axisProductOnCpu);
+  register(modeProduct, modeProductOnCpu);
+  register(modeWeightGradient, modeWeightGradientOnCpu);
   adamW.registerKernel<CpuBackend>(name, (backend, inputs, spec) =>
     backend.operate(() => adamWOnCpu(backend, inputs, spec)),
   );

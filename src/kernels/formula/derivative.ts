@@ -1,7 +1,7 @@
 /** Reverse-mode differentiation of formulas. The result is a formula too, so it can be differentiated again. */
 import { transposeMap } from '../../algebra/linear-map.js';
 import { memoize } from '../../algebra/memoize.js';
-import { SparseTable } from '../../algebra/table.js';
+import { leftGradient, rightGradient } from '../../algebra/table.js';
 import { fieldValues, type Formula } from './formula.js';
 import { channelCount, constant, dependencies, ifGreater, product, type Axis, type Value } from './value.js';
 
@@ -76,13 +76,3 @@ function pullBack(result: Value, d: Value): (Value | undefined)[] {
       return [];
   }
 }
-
-const leftGradient = memoize(({ shape, terms }: SparseTable) => {
-  const permuted = terms.map((term) => ({ ...term, left: term.out, out: term.left }));
-  return new SparseTable([shape[2], shape[1], shape[0]], permuted);
-});
-
-const rightGradient = memoize(({ shape, terms }: SparseTable) => {
-  const permuted = terms.map((term) => ({ ...term, right: term.out, out: term.right }));
-  return new SparseTable([shape[0], shape[2], shape[1]], permuted);
-});

@@ -81,6 +81,18 @@ describe.skipIf(!(await hasWebGpu()))('webgpu', () => {
         const random = sampler(1);
         return withGradients((x, y) => [ga.geometricProduct(ga.PGA, x, y)], [random(3, 333, 16), random(3, 333, 16)]);
       }, ['webgpu']);
+      await expectSameAsStock(() => {
+        const sizes = { outChannels: 1, hiddenChannels: 2, numBlocks: 1, padding: 1, seed: 1 };
+        const net = new ga.CliffordFluidNet2d({ ...sizes, block: 'fourier', modes: 2 });
+        const x = sampler(1)(23, 5, 6, 1, 3);
+        net.build(x.shape);
+        const results = withGradients(
+          (field) => [net.apply(field) as tf.Tensor],
+          [x, ...Object.values(net.stateDict())],
+        );
+        net.dispose();
+        return results;
+      }, ['webgpu']);
     } finally {
       Object.assign(limits, own);
     }

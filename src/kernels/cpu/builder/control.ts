@@ -51,3 +51,7 @@ export function forEachValue(count: Int, body: (cursor: Cursor) => void): void {
     }),
   );
 }
+
+export function copyValues(count: Int, from: Pointer, to: Pointer): void {
+  forEachValue(count, (cursor) => cursor.store(to, cursor.load(from)));
+}

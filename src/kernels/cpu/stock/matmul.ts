@@ -10,13 +10,23 @@ import type { Overrides } from './override.js';
 /** The rows of one unit of work, and the length of the inner axis that stays in the nearest cache. */
 const [ROWS, DEPTH] = [240, 256];
 
+const FACTORS = {
+  ...({
+    a: 'pointer',
+    aRow: 'int',
+    aInner: 'int',
+    b: 'pointer',
+    bInner: 'int',
+    bColumn: 'int',
+    out: 'pointer',
+  } as const),
+  ...({ rows: 'int', inner: 'int', columns: 'int' } as const),
+  /** For each matrix of the result, where its two factors start. */
+  starts: 'table',
+} as const;
+
 const kernel = new k.Kernel(
-  {
-    ...{ a: 'pointer', aRow: 'int', aInner: 'int', b: 'pointer', bInner: 'int', bColumn: 'int', out: 'pointer' },
-    ...{ rows: 'int', inner: 'int', columns: 'int', bands: 'int', panels: 'int', units: 'int', perTask: 'int' },
-    /** For each matrix of the result, where its two factors start. */
-    starts: 'table',
-  },
+  { ...FACTORS, bands: 'int', panels: 'int', units: 'int', perTask: 'int' },
   (m, task, scratch) => {
     const width = columnsPerPass(k.lanes()) * WIDTH;
     const [panel, sums] = [scratch, scratch.at(DEPTH * width)];
@@ -43,7 +53,7 @@ const kernel = new k.Kernel(
       });
       k.repeat(rows, (row) => {
         const to = m.out.at(matrix.mul(m.rows).add(top).add(row).mul(m.columns).add(left));
-        k.forEachValue(columns, (cursor) => cursor.store(to, cursor.load(sums.at(row.mul(width)))));
+        k.copyValues(columns, sums.at(row.mul(width)), to);
       });
     });
   },
@@ -63,10 +73,7 @@ function pack(
   k.when(columns.less(width), () => k.range(0, inner.mul(width), lanes, (i) => panel.store(i, 0)));
   k.when(
     bColumn.equal(1),
-    () =>
-      k.repeat(inner, (i) =>
-        k.forEachValue(columns, (cursor) => cursor.store(panel.at(i.mul(width)), cursor.load(b.at(i.mul(bInner))))),
-      ),
+    () => k.repeat(inner, (i) => k.copyValues(columns, b.at(i.mul(bInner)), panel.at(i.mul(width)))),
     () => {
       const [wholeColumns, wholeInner] = [columns, inner].map((count) => count.sub(count.rem(lanes)));
       k.range(0, wholeColumns, lanes, (column) =>
@@ -108,28 +115,27 @@ function matMul(
     }
   });
 
-  const width = columnsPerPass(backend.runner.device.target.lanes) * WIDTH;
-  const [bands, panels] = [Math.ceil(rows / ROWS), Math.ceil(columns / width)];
-  const [units, perTask] = [count * bands * panels, unitsPerTask((Math.min(rows, ROWS) + 4) * inner * width)];
-  const factors = {
+  const output = backend.output([...batch, rows, columns]);
+  multiplyMatrices(backend, {
     ...{ a: backend.address(a), aRow: transposeA ? 1 : inner, aInner: transposeA ? rows : 1 },
     ...{ b: backend.address(b), bInner: transposeB ? 1 : columns, bColumn: transposeB ? inner : 1 },
-  };
-  const output = backend.output([...batch, rows, columns]);
-  const args = {
-    ...factors,
-    out: backend.address(output),
-    rows,
-    inner,
-    columns,
-    bands,
-    panels,
-    units,
-    perTask,
-    starts,
-  };
-  backend.runner.launch(kernel, args, Math.ceil(units / perTask), (DEPTH + ROWS) * width);
+    ...{ out: backend.address(output), rows, inner, columns, starts },
+  });
   return output;
+}
+
+export function multiplyMatrices({ runner }: CpuBackend, factors: k.Numbers<typeof FACTORS>): void {
+  const { rows, inner, columns, starts } = factors;
+  const width = columnsPerPass(runner.device.target.lanes) * WIDTH;
+  const [bands, panels] = [Math.ceil(rows / ROWS), Math.ceil(columns / width)];
+  const units = (starts.length / 2) * bands * panels;
+  const perTask = unitsPerTask((Math.min(rows, ROWS) + 4) * inner * width);
+  runner.launch(
+    kernel,
+    { ...factors, bands, panels, units, perTask },
+    Math.ceil(units / perTask),
+    (DEPTH + ROWS) * width,
+  );
 }
 
 const ACTIVATIONS: Partial<Record<string, (x: tf.Tensor) => tf.Tensor>> = {

@@ -26,7 +26,7 @@ export function viewOf(backend: CpuBackend, tensor: tf.TensorInfo, shape: Shape 
   return { address: backend.address(tensor), strides };
 }
 
-/** The last axis is cut into pieces of this length, so that a flat array makes many tasks. */
+/** A unit of work has about this many values: a piece of a long last axis, or a band of short ones. */
 const PIECE = 4096;
 
 export type StridedMap = (
@@ -44,6 +44,8 @@ export function stridedMap(arity: number, f: (...args: k.Vector[]) => k.Vector):
     axes: 'table',
     rank: 'int',
     pieces: 'int',
+    band: 'int',
+    bands: 'int',
     units: 'int',
     perTask: 'int',
     parameter: 'float',
@@ -52,11 +54,18 @@ export function stridedMap(arity: number, f: (...args: k.Vector[]) => k.Vector):
   const axisSize = arity + 2;
   const kernel = new k.Kernel(fields, (a, task) => {
     const [length, ...steps] = k.unrolled(axisSize, (i) => a.axes.int(i));
+    const [height, ...descents] = k.unrolled(axisSize, (i) => a.axes.int(axisSize + i));
     const isDense = steps.slice(1).reduce((all, step) => all.mul(step.less(2)), steps[0].equal(1));
     k.shareOf(task, a.perTask, a.units, (unit) => {
-      const [rest, first] = [unit.div(a.pieces).variable(), unit.rem(a.pieces).mul(PIECE)];
-      const places = steps.map((step, i) => a.addresses.pointer(i).at(first.mul(step)).variable());
-      k.range(1, a.rank, 1, (n) => {
+      const [first, top] = [unit.rem(a.pieces).mul(PIECE), unit.div(a.pieces).rem(a.bands).mul(a.band)];
+      const rest = unit.div(a.pieces.mul(a.bands)).variable();
+      const places = steps.map((step, i) =>
+        a.addresses
+          .pointer(i)
+          .at(first.mul(step).add(top.mul(descents[i])))
+          .variable(),
+      );
+      k.range(2, a.rank, 1, (n) => {
         const axis = a.axes.at(n.mul(axisSize));
         const index = rest.rem(axis.int(0));
         rest.set(rest.div(axis.int(0)));
@@ -65,20 +74,23 @@ export function stridedMap(arity: number, f: (...args: k.Vector[]) => k.Vector):
       const [out, ...inputs] = places;
       const count = length.sub(first).min(PIECE);
       const whole = count.sub(count.rem(k.lanes())).mul(isDense);
-      k.range(0, whole, k.lanes(), (i) => {
-        const values = inputs.map((input, n) => {
-          const value = input.broadcast().variable();
-          k.when(steps[n + 1], () => value.set(input.load(i)));
-          return value;
+      k.repeat(height.sub(top).min(a.band), () => {
+        k.range(0, whole, k.lanes(), (i) => {
+          const values = inputs.map((input, n) => {
+            const value = input.broadcast().variable();
+            k.when(steps[n + 1], () => value.set(input.load(i)));
+            return value;
+          });
+          out.store(i, f(...values, a.parameter));
         });
-        out.store(i, f(...values, a.parameter));
+        k.range(whole, count, 1, (i) =>
+          out.storeFirst(
+            i.mul(steps[0]),
+            f(...inputs.map((input, n) => input.broadcast(i.mul(steps[n + 1]))), a.parameter),
+          ),
+        );
+        places.forEach((place, i) => place.set(place.at(descents[i])));
       });
-      k.range(whole, count, 1, (i) =>
-        out.storeFirst(
-          i.mul(steps[0]),
-          f(...inputs.map((input, n) => input.broadcast(i.mul(steps[n + 1]))), a.parameter),
-        ),
-      );
     });
   });
 
@@ -87,13 +99,15 @@ export function stridedMap(arity: number, f: (...args: k.Vector[]) => k.Vector):
     const views = [output, ...inputs];
     const axes = mergeAxes(shape, views);
     const [length, pieces] = [axes[0][0], Math.ceil(axes[0][0] / PIECE)];
-    const units = axes.slice(1).reduce((count, axis) => count * axis[0], pieces);
-    const perTask = unitsPerTask(4 * Math.min(length, PIECE) + 64);
+    const band = Math.min(axes[1][0], Math.ceil(PIECE / length));
+    const bands = Math.ceil(axes[1][0] / band);
+    const units = axes.slice(2).reduce((count, axis) => count * axis[0], pieces * bands);
+    const perTask = unitsPerTask(4 * band * Math.min(length, PIECE) + 64);
     const args = {
       addresses: views.map(({ address }) => address),
       axes: axes.flat(),
       rank: axes.length,
-      pieces,
+      ...{ pieces, band, bands },
       units,
       perTask,
       parameter,
@@ -102,7 +116,7 @@ export function stridedMap(arity: number, f: (...args: k.Vector[]) => k.Vector):
   };
 }
 
-/** Drops axes of length 1, and joins neighbours that every array walks as one. */
+/** Drops axes of length 1, and joins neighbours that every array walks as one. At least two remain. */
 function mergeAxes(shape: Shape, views: readonly View[]): number[][] {
   const axes: number[][] = [];
   for (let axis = shape.length - 1; axis >= 0; axis--) {
@@ -111,7 +125,8 @@ function mergeAxes(shape: Shape, views: readonly View[]): number[][] {
     if (inner && strides.every((stride, i) => stride === inner[0] * inner[i + 1])) inner[0] *= shape[axis];
     else axes.push([shape[axis], ...strides]);
   }
-  return axes.length > 0 ? axes : [[1, ...views.map(() => 0)]];
+  while (axes.length < 2) axes.push([1, ...views.map(() => 0)]);
+  return axes;
 }
 
 export const copy = stridedMap(1, (x) => x);

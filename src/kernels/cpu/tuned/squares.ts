@@ -38,32 +38,36 @@ export const tileBlock = k.routine(FIELDS, (args) => {
 export const untileBlock = k.routine(FIELDS, (args) => moveBlock(args, false));
 
 function moveBlock({ plain, tiled, rows, channels, components }: k.Values<typeof FIELDS>, toTiled: boolean): void {
-  // A run is consecutive in a row and evenly spaced in the block: one channel's components, or all scalar channels.
-  const [runs, length, spacing] = [channels.variable(), components.variable(), channels.mul(WIDTH).variable()];
-  k.when(components.equal(1), () => {
-    runs.set(k.int(1));
-    length.set(channels);
-    spacing.set(k.int(WIDTH));
+  const [pitch, spacing] = [channels.mul(components), channels.mul(WIDTH)];
+  const [wholeRows, wholePitch] = [rows, pitch].map((count) => count.sub(count.rem(k.lanes())));
+  /** Gives the place in the block of one value of a row after the other. */
+  const walk = (): (() => k.Pointer) => {
+    const [place, left] = [tiled.variable(), components.variable()];
+    const back = k.int(WIDTH).sub(pitch.mul(WIDTH));
+    return () => {
+      const [current, wraps] = [place.variable(), left.equal(1)];
+      place.set(place.at(spacing.add(wraps.mul(back))));
+      left.set(left.sub(1).add(wraps.mul(components)));
+      return current;
+    };
+  };
+  const next = walk();
+  k.range(0, wholePitch, k.lanes(), (i) => {
+    const places = k.unrolled(k.lanes(), next);
+    k.range(0, wholeRows, k.lanes(), (row) => {
+      const corner = plain.at(row.mul(pitch).add(i));
+      const sides = [(n: number) => corner.at(pitch.mul(n)), (n: number) => places[n].at(row)];
+      transposeVectors(sides[toTiled ? 0 : 1], sides[toTiled ? 1 : 0]);
+    });
   });
-  const pitch = channels.mul(components);
-  const [wholeRows, wholeLength] = [rows, length].map((count) => count.sub(count.rem(k.lanes())));
-  k.repeat(runs, (run) => {
-    const inPlain = (row: k.Int, i: k.Int): k.Pointer => plain.at(row.mul(pitch).add(run.mul(length)).add(i));
-    const inTiled = (row: k.Int, i: k.Int): k.Pointer => tiled.at(run.mul(WIDTH).add(i.mul(spacing)).add(row));
-    k.range(0, wholeRows, k.lanes(), (row) =>
-      k.range(0, wholeLength, k.lanes(), (i) => {
-        const [plainCorner, tiledCorner] = [inPlain(row, i), inTiled(row, i)];
-        const sides = [(n: number) => plainCorner.at(pitch.mul(n)), (n: number) => tiledCorner.at(spacing.mul(n))];
-        transposeVectors(sides[toTiled ? 0 : 1], sides[toTiled ? 1 : 0]);
-      }),
-    );
-    k.when(wholeRows.less(rows).add(wholeLength.less(length)), () =>
-      k.repeat(rows, (row) =>
-        k.range(wholeLength.mul(row.less(wholeRows)), length, 1, (i) => {
-          const [from, to] = toTiled ? [inPlain, inTiled] : [inTiled, inPlain];
-          to(row, i).storeFirst(0, from(row, i).broadcast());
-        }),
-      ),
-    );
+  k.when(wholeRows.less(rows).add(wholePitch.less(pitch)), () => {
+    const nextSingle = walk();
+    k.repeat(pitch, (i) => {
+      const place = nextSingle();
+      k.range(wholeRows.mul(i.less(wholePitch)), rows, 1, (row) => {
+        const sides = [plain.at(row.mul(pitch).add(i)), place.at(row)];
+        sides[toTiled ? 1 : 0].storeFirst(0, sides[toTiled ? 0 : 1].broadcast());
+      });
+    });
   });
 }

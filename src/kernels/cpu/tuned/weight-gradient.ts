@@ -79,7 +79,7 @@ const kernel = new k.Kernel({ tensors: 'table', blocks: 'int', jobs: 'table', us
       const to = gradient.at(row.mul(j.rowStride).add(column.mul(WIDTH).mul(j.panelStride)));
       k.when(
         j.panelStride.equal(1),
-        () => k.forEachValue(count, (cursor) => cursor.store(to, cursor.load(from))),
+        () => k.copyValues(count, from, to),
         () => k.repeat(count, (i) => to.storeFirst(i.mul(j.panelStride), from.broadcast(i))),
       );
     });
