@@ -1,5 +1,5 @@
 import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { FormatError } from '../src/io/stored-array.js';
 import { InputError, messageOf } from './input-error.js';
@@ -47,14 +47,6 @@ export async function prepareFolder(path: string): Promise<string[]> {
   return listFolder(path, WRITE_REMEDY);
 }
 
-/** Creates an empty file, or returns false if the name is taken. Of several processes, exactly one succeeds. */
-export function claimFile(path: string): Promise<boolean> {
-  return open(path, 'wx').then(
-    (file) => file.close().then(() => true),
-    (error: NodeJS.ErrnoException) => (error.code === 'EEXIST' ? false : refuse(`create ${path}`, WRITE_REMEDY)(error)),
-  );
-}
-
 /** Whatever stops the process, `path` holds either its earlier content or all of `content`. */
 export function writeAtomically(path: string, content: Uint8Array | string): Promise<void> {
   return writeThroughDraft(path, async (draft) => {
@@ -68,16 +60,31 @@ export function writeAtomically(path: string, content: Uint8Array | string): Pro
   });
 }
 
-/** Has `write` make the file under another name, which becomes `path` once the file is whole. */
+/** Has `write` make a file or a folder under another name, which becomes `path` once it is whole. */
 export async function writeThroughDraft(path: string, write: (draft: string) => Promise<void>): Promise<void> {
   const draft = `${path}.${process.pid}.tmp`;
   try {
     await write(draft);
     await rename(draft, path);
   } catch (error) {
-    await rm(draft, { force: true }).catch(() => undefined);
-    refuse(`write ${path}`, WRITE_REMEDY)(error);
+    await rm(draft, { force: true, recursive: true }).catch(() => undefined);
+    if (error instanceof InputError) throw error;
+    refuseWrite(path)(error);
   }
+  // The new name outlasts a power cut only once its folder is flushed, which not every system can do.
+  const folder = await open(dirname(path), 'r').catch(() => undefined);
+  await folder?.sync().catch(() => undefined);
+  await folder?.close();
+}
+
+/** Whether `name` is that of a draft: of the file `of`, or of any. */
+export function isDraft(name: string, of?: string): boolean {
+  const final = /^(.+)\.\d+\.tmp$/.exec(name)?.[1];
+  return final !== undefined && final === (of ?? final);
+}
+
+export function refuseWrite(path: string): (error: unknown) => never {
+  return refuse(`write ${path}`, WRITE_REMEDY);
 }
 
 function refuse(action: string, remedy: string): (error: unknown) => never {

@@ -23,7 +23,7 @@ export function parseJson(bytes: Uint8Array): unknown {
 }
 
 /** A legacy code page is refused, since reading it as UTF-8 would silently change the letters of a path. */
-function decodeText(bytes: Uint8Array): string {
+export function decodeText(bytes: Uint8Array): string {
   const encoding = MARKED_ENCODINGS[bytes.subarray(0, 2).join()] ?? 'utf-8';
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);

@@ -4,6 +4,10 @@ import { formatFigure } from './table.js';
 /** Where messages for a person go. Results go to standard output instead. */
 export type Log = NodeJS.WritableStream & { readonly isTTY?: boolean };
 
+export function warner(log: Log): (message: string) => void {
+  return (message) => void log.write(`warning: ${message}\n`);
+}
+
 const PLAIN_LINES = 20;
 /** Shown losses and step times are moving averages over about this many steps. */
 const SMOOTHING_STEPS = 50;
@@ -16,23 +20,26 @@ export class Progress {
   private secondsPerStep = 0;
   private loss = 0;
   private validationLoss?: number;
-  private step = 0;
+  private step: number;
 
   constructor(
     private readonly log: Log,
     private readonly steps: number,
+    /** The steps made before this process started. */
+    private readonly earlier = 0,
   ) {
+    this.step = earlier;
     if (!log.isTTY || process.env.TERM === 'dumb') return;
     // With `linewrap` a long line is cut. Without it the terminal's wrapping is switched off, and Ctrl-C leaves it so.
     this.bar = new SingleBar({ stream: log, format: '[{bar}] {status}', barsize: 16, linewrap: true });
-    this.bar.start(steps, 0, { status: 'starting' });
+    this.bar.start(steps, earlier, { status: 'starting' });
   }
 
   advance(step: number, loss: number): void {
     const now = performance.now();
-    this.loss += (loss - this.loss) / Math.min(step, SMOOTHING_STEPS);
+    this.loss += (loss - this.loss) / Math.min(step - this.earlier, SMOOTHING_STEPS);
     // The first step compiles kernels, so the second one replaces its time.
-    const timedSteps = Math.min(Math.max(step - 1, 1), SMOOTHING_STEPS);
+    const timedSteps = Math.min(Math.max(step - this.earlier - 1, 1), SMOOTHING_STEPS);
     this.secondsPerStep += ((now - this.lastTime) / 1000 - this.secondsPerStep) / timedSteps;
     this.lastTime = now;
     this.step = step;

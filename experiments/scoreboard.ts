@@ -26,20 +26,29 @@ export async function scoreSplits(task: Task, model: Model, splits: Record<strin
 
 /** A table of the test splits, or of the validation split if there is no other. */
 export function formatScoreboard(task: Task, modelName: string, board: Scoreboard): string {
-  const { metrics, baselines, skipped, synthetic } = board;
-  const format = task.formatFigure ?? formatFigure;
-  const scored = Object.keys(baselines);
+  const scored = Object.keys(board.baselines);
   const tests = scored.filter((split) => task.testSplits.includes(split));
-  const rows = (tests.length > 0 ? tests : scored).flatMap((split) => {
-    const predictors = Object.entries<Metrics | undefined>({ [modelName]: metrics[split], ...baselines[split] });
-    return predictors.map(([name, scores], index) => [
+  const rows = scoreRows(task, modelName, board, tests.length > 0 ? tests : scored);
+  return [formatTable(rows, 2), ...scoreNotes(task, board)].join('\n');
+}
+
+/** A heading, then for each of the splits a row for the model and one for each baseline. */
+export function scoreRows(task: Task, modelName: string, board: Scoreboard, splits: readonly string[]): string[][] {
+  const format = task.formatFigure ?? formatFigure;
+  const rows = splits.flatMap((split) => {
+    const predictors = { [modelName]: board.metrics[split], ...board.baselines[split] };
+    return Object.entries<Metrics | undefined>(predictors).map(([name, scores], index) => [
       index === 0 ? split : '',
       name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`),
       ...Object.keys(task.columns).map((metric) => (scores ? format(scores[metric]) : '-')),
     ]);
   });
+  return [['Split', 'Predictor', ...Object.values(task.columns)], ...rows];
+}
+
+export function scoreNotes({ syntheticName = 'synthetic' }: Task, { skipped, synthetic }: Scoreboard): string[] {
   const notes = Object.entries(skipped).map(([split, reason]) => `No score on ${split}: ${reason}.`);
-  if (synthetic)
-    notes.push(`Synthetic data (${synthetic.join(', ')}): these scores say nothing about the real data set.`);
-  return [formatTable([['Split', 'Predictor', ...Object.values(task.columns)], ...rows], 2), ...notes].join('\n');
+  if (!synthetic) return notes;
+  const kind = syntheticName.replace(/^./, (first) => first.toUpperCase());
+  return [...notes, `${kind} data (${synthetic.join(', ')}): these scores say nothing about the real data set.`];
 }

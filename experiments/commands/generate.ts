@@ -1,3 +1,4 @@
+import { InputError } from '../input-error.js';
 import { findTask } from '../tasks.js';
 import type { Outcome } from './outcome.js';
 
@@ -6,15 +7,18 @@ export interface GenerateFlags {
   readonly seed: number;
   readonly samples?: number;
   readonly testSamples?: number;
+  readonly vertices?: number;
 }
 
 export async function generateCommand(taskName: string, flags: GenerateFlags): Promise<Outcome> {
   const task = findTask(taskName);
-  const { out, seed, samples = task.presets.quick.samples, testSamples } = flags;
-  const splits = await task.generate(out, { seed, samples, testSamples, complete: true });
+  const { quick } = task.presets;
+  const { out, seed, samples = quick.samples, testSamples, vertices = quick.vertices } = flags;
+  if (vertices && !quick.vertices) throw new InputError(`--vertices does not apply to ${task.name}.`);
+  const splits = await task.generate(out, { seed, samples, testSamples, vertices, complete: true });
   const sizes = Object.entries(splits).map(([split, size]) => `${split} ${size}`);
   return {
-    text: `Wrote synthetic ${task.name} data to ${out}. Samples: ${sizes.join(', ')}.`,
+    text: `Wrote ${task.syntheticName ?? 'synthetic'} ${task.name} data to ${out}. Samples: ${sizes.join(', ')}.`,
     json: { task: task.name, path: out, synthetic: true, seed, splits },
   };
 }

@@ -4,4 +4,6 @@ export interface Outcome {
   readonly json: object;
   /** Set when the command did not do all that was asked, though it has results to show. */
   readonly failure?: string;
+  /** Set when a signal cut the command short. */
+  readonly exitCode?: number;
 }

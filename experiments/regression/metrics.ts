@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { inBatches } from '../batches.js';
+import type { ScatterPicture } from '../picture.js';
 import type { Batch, Metrics } from '../task.js';
 import type { Samples } from './samples.js';
 
@@ -7,6 +8,7 @@ import type { Samples } from './samples.js';
 export type Predictor = (batch: Batch, training?: boolean) => tf.Tensor;
 
 const BATCH_SIZE = 128;
+const PICTURED_SAMPLES = 1024;
 
 /** Errors averaged over every number of every target, summed in float64. */
 export async function measure(predict: Predictor, data: Samples): Promise<Metrics> {
@@ -23,6 +25,17 @@ export async function measure(predict: Predictor, data: Samples): Promise<Metric
   }
   const { length } = data.columns.targets;
   return { loss: squared / length, mse: squared / length, mae: absolute / length };
+}
+
+/** The predictions for the first samples against their targets. */
+export async function scatter(predict: Predictor, data: Samples): Promise<ScatterPicture> {
+  const predicted: number[] = [];
+  for (const indices of inBatches([...Array(Math.min(data.size, PICTURED_SAMPLES)).keys()], BATCH_SIZE)) {
+    const output = tf.tidy(() => predict(data.batch(indices)));
+    predicted.push(...(await output.data().finally(() => output.dispose())));
+  }
+  const truth = data.columns.targets.slice(0, predicted.length);
+  return { kind: 'scatter', title: 'The target of each of the first samples', truth, predicted };
 }
 
 /** The mean and the population standard deviation. */

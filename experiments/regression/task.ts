@@ -1,8 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
+import type { Picture } from '../picture.js';
 import type { Batch, Metrics, Model, Network, Task } from '../task.js';
 import { generateSplits } from './generate.js';
 import { loadSplits } from './load.js';
-import { constantPredictors, measure, type Predictor } from './metrics.js';
+import { constantPredictors, measure, scatter, type Predictor } from './metrics.js';
 import type { Samples } from './samples.js';
 import { TEST_SPLIT, type Source } from './source.js';
 
@@ -11,11 +12,13 @@ export interface Regressor extends Pick<Model<Batch, Samples>, 'calibrate'> {
   readonly predict: Predictor;
 }
 
-interface Regression<Settings> extends Pick<Task<Settings>, 'presets' | 'settingsSchema'> {
+interface Regression<Settings> extends Pick<Task<Settings>, 'presets' | 'settingsSchema' | 'official'> {
   readonly source: Source;
   readonly createRegressor: (settings: Settings, seed: number) => Regressor;
   /** Predictors that learn nothing. By default, the best constant. */
   readonly baselines?: (data: Samples) => Record<string, Predictor>;
+  /** For the report. By default, the predictions against the targets. */
+  readonly illustration?: (predict: Predictor, data: Samples) => Promise<Picture>;
 }
 
 /** A layer that maps the points of a batch straight to its targets. */
@@ -29,13 +32,14 @@ export function meanSquaredError(predict: Predictor, batch: Batch): tf.Scalar {
 
 /** A task that minimises the mean squared error on data held in memory. */
 export function regressionTask<Settings>(regression: Regression<Settings>): Task<Settings, Batch, Samples> {
-  const { source, presets, settingsSchema, createRegressor, baselines = constantPredictors } = regression;
+  const { source, presets, settingsSchema, createRegressor, baselines = constantPredictors, illustration } = regression;
   return {
     name: source.name,
     testSplits: [TEST_SPLIT],
     columns: { mse: 'MSE', mae: 'MAE' },
     presets,
     settingsSchema,
+    official: regression.official,
     generate: (path, options) => generateSplits(source, path, options),
     load: (path, required, optional) => loadSplits(source, path, required, optional),
 
@@ -50,6 +54,7 @@ export function regressionTask<Settings>(regression: Regression<Settings>): Task
         ...regressor,
         loss: (batch) => meanSquaredError(predict, batch),
         evaluate: (data) => measure(predict, data),
+        illustrate: async (data) => [await (illustration ?? scatter)(predict, data)],
       };
     },
 

@@ -1,11 +1,13 @@
 /** Runs as the commands see them that only use a model, or that bring one from elsewhere. */
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { InputError, messageOf } from '../input-error.js';
+import { renderReport } from '../report/load.js';
 import { CONFIG_VERSION, type RunConfig } from '../run-config.js';
 import { RunFolder } from '../run-folder.js';
 import type { Model, Network, Task } from '../task.js';
 import { findTask } from '../tasks.js';
-import { restoreSnapshot, takeSnapshot, type Snapshot } from '../weights.js';
+import { encodeSnapshot, restoreSnapshot, takeSnapshot, type Snapshot } from '../weights.js';
+import { RunWriter } from './writer.js';
 
 export interface TrainedRun {
   readonly config: RunConfig;
@@ -19,7 +21,7 @@ export interface TrainedRun {
 /** Reads and checks a run's config and weights. It makes no tensor, and may be called while the run trains. */
 export async function openRun(path: string): Promise<TrainedRun> {
   const run = await RunFolder.open(path);
-  const { config, weightsPath } = run;
+  const { config } = run;
   const snapshot = await run.readWeights();
   const task = findTask(config.task);
   const createModel = (): Model => {
@@ -32,7 +34,9 @@ export async function openRun(path: string): Promise<TrainedRun> {
       // The config may have been edited, so a model that cannot be made from it is a fault of the input.
       model?.net.dispose();
       const remedy = 'Use the config and the weights of one run.';
-      throw new InputError(`${weightsPath} does not fit the model in the config. ${remedy}\n${messageOf(error)}`);
+      throw new InputError(
+        `${run.pathOf('weights')} does not fit the model in the config. ${remedy}\n${messageOf(error)}`,
+      );
     }
   };
   return { config, task, snapshot, createModel };
@@ -56,6 +60,13 @@ export async function importRun(out: string, { task, model, settings, net, sourc
   const { recipe } = Object.hasOwn(models, model) ? models[model] : Object.values(models)[0];
   const origin = { preset: 'published', seed: 0, data: null, synthetic: false, imported: resolve(source) };
   const config: RunConfig = { version: CONFIG_VERSION, task: task.name, model, ...origin, settings, recipe };
-  const run = await RunFolder.create(out, config);
-  await run.writeWeights(await takeSnapshot(net, 0));
+  const weights = encodeSnapshot(await takeSnapshot(net, 0));
+  const report = await renderReport({ name: basename(resolve(out)), config, history: [] });
+  const run = await RunWriter.create(out, config);
+  try {
+    await run.write('weights', weights);
+    await run.write('report', report);
+  } finally {
+    await run.close();
+  }
 }

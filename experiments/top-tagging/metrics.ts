@@ -1,4 +1,5 @@
 import { inBatches } from '../batches.js';
+import type { Picture } from '../picture.js';
 import { Random } from '../random.js';
 import type { Metrics } from '../task.js';
 import type { JetStream } from './jet-stream.js';
@@ -16,18 +17,32 @@ export const BATCH_SIZE = 32;
 /** A cut between the masses of the W and the top, and the width over which it goes from no to yes, in GeV. */
 const MASS_CUT = { mass: 140, width: 20 };
 
-/** Scores all jets in one fixed, shuffled order: in a file sorted by class, a batch's length would give the class away. */
-export async function measure(
-  score: (jets: Jet[]) => ArrayLike<number> | Promise<ArrayLike<number>>,
-  data: JetStream,
-): Promise<Metrics> {
+const PICTURED_JETS = 1024;
+
+type Scorer = (jets: Jet[]) => ArrayLike<number> | Promise<ArrayLike<number>>;
+
+export async function measure(score: Scorer, data: JetStream): Promise<Metrics> {
+  return classificationMetrics(await judge(score, data, data.size));
+}
+
+export async function illustrate(score: Scorer, data: JetStream): Promise<Picture[]> {
+  const verdicts = await judge(score, data, PICTURED_JETS);
+  const groups = [true, false].map((top) => ({
+    label: top ? 'top jets' : 'other jets',
+    values: verdicts.filter(({ isTop }) => isTop === top).map((verdict) => verdict.score),
+  }));
+  return [{ kind: 'histogram', title: 'Scores by true class', axis: 'Predicted log-odds of a top jet', groups }];
+}
+
+/** Scores jets in one fixed, shuffled order: in a file sorted by class, a batch's length would give the class away. */
+async function judge(score: Scorer, data: JetStream, count: number): Promise<Verdict[]> {
   const verdicts: Verdict[] = [];
-  for (const indices of inBatches(data.shuffle(new Random(0, 'evaluation')), BATCH_SIZE)) {
+  for (const indices of inBatches(data.shuffle(new Random(0, 'evaluation')).slice(0, count), BATCH_SIZE)) {
     const jets = await data.jets(indices);
     const scores = await score(jets);
     jets.forEach(({ isTop }, at) => verdicts.push({ score: scores[at], isTop }));
   }
-  return classificationMetrics(verdicts);
+  return verdicts;
 }
 
 export async function scoreBaselines(data: JetStream): Promise<Record<string, Metrics>> {

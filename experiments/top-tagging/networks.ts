@@ -5,7 +5,7 @@ import { count, createMlp, mlpSchema } from '../cgenn-presets.js';
 import type { Model, Network } from '../task.js';
 import type { JetStream } from './jet-stream.js';
 import { BEAMS, collate, type Jet, type JetBatch } from './jet.js';
-import { measure } from './metrics.js';
+import { illustrate, measure } from './metrics.js';
 
 export const settingsSchema = z.discriminatedUnion('kind', [
   z.strictObject({
@@ -67,5 +67,6 @@ export function createModel(settings: Settings, seed: number): Model<JetBatch, J
     net,
     loss: (batch) => tf.losses.softmaxCrossEntropy(batch.classes, logits(batch, true)),
     evaluate: (data) => measure(logOdds, data),
+    illustrate: (data) => illustrate(logOdds, data),
   };
 }
