@@ -6,9 +6,11 @@ import {
   FILE_ELEMENT_TYPES,
   FormatError,
   isShape,
+  MAX_RANK,
   type FileElementType,
   type StoredArray,
 } from './stored-array.js';
+import { gatherStrided, rowMajorStrides } from './strided.js';
 
 /** NumPy's kind letter and byte count for each element type that it has. */
 const TYPE_CODES: Record<Exclude<FileElementType, 'BF16'>, string> = {
@@ -30,8 +32,7 @@ const TYPE_CODES: Record<Exclude<FileElementType, 'BF16'>, string> = {
 const MAGIC = Uint8Array.from('\x93NUMPY', (character) => character.charCodeAt(0));
 const LENGTH_OFFSET = MAGIC.length + 2;
 const ALIGNMENT = 64;
-/** NumPy's own limits. */
-const MAX_RANK = 64;
+/** NumPy's own limit. */
 const MAX_HEADER_BYTES = 10_000;
 
 interface Header {
@@ -49,23 +50,26 @@ interface Header {
  */
 export function readNpy(bytes: Uint8Array): StoredArray {
   const { text, body } = splitFile(bytes);
-  const header = parseHeader(text);
-  const { dtype, shape } = header;
+  const { dtype, shape, bigEndian, fortranOrder } = parseHeader(text);
   const needed = elementCount(shape) * elementBytes(dtype);
   if (needed > body.length) {
     throw damaged(`its header claims ${needed} bytes for shape [${shape.join()}], but only ${body.length} follow`);
   }
-  const data = body.subarray(0, needed);
-  return decodeArray(dtype, shape, header.bigEndian || header.fortranOrder ? rearrange(data, header) : data);
+  const strides = fortranOrder ? rowMajorStrides(shape.toReversed()).reverse() : rowMajorStrides(shape);
+  return decodeArray(dtype, shape, gatherStrided(body, { width: elementBytes(dtype), shape, strides, bigEndian }));
+}
+
+export function isNpy(bytes: Uint8Array): boolean {
+  return MAGIC.every((byte, index) => bytes[index] === byte);
 }
 
 /** Writes a NumPy `.npy` file: version 1.0, little-endian and row-major. */
 export function writeNpy(array: StoredArray, name = 'the array'): Uint8Array {
-  const data = encodeArray(name, array);
   const { dtype, shape } = array;
   if (shape.length > MAX_RANK) {
     throw new Error(`Cannot write ${name}: it has ${shape.length} axes. Reshape it to ${MAX_RANK} or fewer.`);
   }
+  const data = encodeArray(name, array);
   const descr = (elementBytes(dtype) === 1 ? '|' : '<') + TYPE_CODES[dtype];
   const tuple = shape.length === 1 ? `(${shape[0]},)` : `(${shape.join(', ')})`;
   const text = `{'descr': '${descr}', 'fortran_order': False, 'shape': ${tuple}, }`;
@@ -81,7 +85,7 @@ export function writeNpy(array: StoredArray, name = 'the array'): Uint8Array {
 }
 
 function splitFile(bytes: Uint8Array): { text: string; body: Uint8Array } {
-  if (MAGIC.some((byte, index) => bytes[index] !== byte)) throw damaged("it does not start with NumPy's mark");
+  if (!isNpy(bytes)) throw damaged("it does not start with NumPy's mark");
   if (bytes.length < LENGTH_OFFSET + 4) throw damaged(`it has only ${bytes.length} bytes`);
   const version = bytes[MAGIC.length];
   if (version < 1 || version > 3) throw damaged(`its format version is ${version}, not 1, 2 or 3`);
@@ -114,28 +118,8 @@ function parseHeader(text: string): Header {
   const sizes = tuple === '' ? [] : tuple.replace(/,$/, '').split(',');
   // Python 2 wrote long integers with a final L.
   const shape = sizes.map((size) => Number(/^(\d+)L?$/.exec(size.trim())?.[1]));
-  if (!isShape(shape) || shape.length > MAX_RANK) throw damaged('its header has no valid "shape"');
+  if (!isShape(shape)) throw damaged('its header has no valid "shape"');
   return { dtype, shape, bigEndian: descr[1] === '>', fortranOrder: field('fortran_order', /(True|False)/) === 'True' };
-}
-
-/** Gathers the elements of `data` into row-major order and little-endian bytes. */
-function rearrange(data: Uint8Array, { dtype, shape, bigEndian, fortranOrder }: Header): Uint8Array {
-  const width = elementBytes(dtype);
-  const strides = shape.map(
-    (_, axis) => width * elementCount(fortranOrder ? shape.slice(0, axis) : shape.slice(axis + 1)),
-  );
-  const index = shape.map(() => 0);
-  const result = new Uint8Array(data.length);
-  for (let to = 0, from = 0; to < result.length; to += width) {
-    for (let byte = 0; byte < width; byte++) result[to + byte] = data[from + (bigEndian ? width - 1 - byte : byte)];
-    for (let axis = shape.length - 1; axis >= 0; axis--) {
-      from += strides[axis];
-      if (++index[axis] < shape[axis]) break;
-      from -= strides[axis] * shape[axis];
-      index[axis] = 0;
-    }
-  }
-  return result;
 }
 
 function damaged(reason: string): FormatError {

@@ -1,12 +1,8 @@
-import { zipSync } from 'fflate';
 import { readNpy, writeNpy } from './npy.js';
 import { FormatError, type StoredArray } from './stored-array.js';
-import { listZipMembers } from './zip.js';
+import { listZipMembers, writeZip } from './zip.js';
 
 const EXTENSION = '.npy';
-/** The earliest date that a zip archive can hold, so that the same arrays always give the same bytes. */
-const TIMESTAMP = new Date(1980, 0, 1);
-const DEFLATE_LEVEL = 6;
 
 /**
  * Reads a NumPy `.npz` archive, as written by `savez` or `savez_compressed`.
@@ -47,5 +43,5 @@ export function writeNpz(
     name + EXTENSION,
     writeNpy(array, `array "${name}"`),
   ]);
-  return zipSync(Object.fromEntries(members), { level: compress ? DEFLATE_LEVEL : 0, mtime: TIMESTAMP });
+  return writeZip(Object.fromEntries(members), compress);
 }

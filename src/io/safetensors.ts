@@ -26,6 +26,8 @@ interface Entry {
 
 /** A file is the header's length as a 64-bit integer, the header as JSON, and the tensors' bytes without gaps. */
 const LENGTH_BYTES = 8;
+/** The format's own limit. */
+const MAX_HEADER_BYTES = 100_000_000;
 const METADATA_KEY = '__metadata__';
 
 /**
@@ -39,6 +41,7 @@ export function readSafetensors(bytes: Uint8Array): Safetensors {
   if (headerLength > bytes.length - LENGTH_BYTES) {
     throw damaged(`its header claims ${headerLength} bytes, but the whole file has ${bytes.length}`);
   }
+  if (headerLength > MAX_HEADER_BYTES) throw damaged(`its header is longer than ${MAX_HEADER_BYTES} bytes`);
   const bodyStart = LENGTH_BYTES + Number(headerLength);
   const body = bytes.subarray(bodyStart);
   const { [METADATA_KEY]: metadata, ...described } = parseHeader(bytes.subarray(LENGTH_BYTES, bodyStart));

@@ -34,6 +34,9 @@ export class FormatError extends Error {
 
 export const FILE_ELEMENT_TYPES = Object.keys({ ...CONTAINERS, ...HALF_EXPONENT_BITS }) as readonly FileElementType[];
 
+/** The most axes that an array may have, as in NumPy. */
+export const MAX_RANK = 64;
+
 export function elementCount(shape: readonly number[]): number {
   return shape.includes(0) ? 0 : shape.reduce((count, size) => count * size, 1);
 }
@@ -43,14 +46,15 @@ export function elementBytes(dtype: FileElementType): number {
 }
 
 export function isShape(value: unknown): value is number[] {
-  return Array.isArray(value) && value.every((size) => Number.isSafeInteger(size) && (size as number) >= 0);
+  if (!Array.isArray(value) || value.length > MAX_RANK) return false;
+  return value.every((size) => Number.isSafeInteger(size) && (size as number) >= 0);
 }
 
 /** Copies little-endian `bytes`, which need not be aligned, into an array that shares nothing with them. */
 export function decodeArray(dtype: FileElementType, shape: number[], bytes: Uint8Array): StoredArray {
   const { buffer } = new Uint8Array(bytes);
   if (dtype === 'F16' || dtype === 'BF16') {
-    const data = Float32Array.from(new Uint16Array(buffer), (bits) => widenHalf(bits, HALF_EXPONENT_BITS[dtype]));
+    const data = new Float32Array(new Uint16Array(buffer)).map((bits) => widenHalf(bits, HALF_EXPONENT_BITS[dtype]));
     return { dtype: 'F32', shape, data };
   }
   return { dtype, shape, data: new CONTAINERS[dtype](buffer) };

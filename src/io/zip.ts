@@ -1,7 +1,7 @@
-// Reads zip archives. fflate does the inflating, but its `unzipSync` checks no checksums and allocates whatever
+// Reads and writes zip archives. fflate does the inflating, but its `unzipSync` checks no checksums and allocates whatever
 // size a member claims, so the directory is read here.
 
-import { Inflate } from 'fflate';
+import { Inflate, zipSync } from 'fflate';
 import { crc32 } from './crc32.js';
 import { FormatError } from './stored-array.js';
 
@@ -28,6 +28,11 @@ const STORED = 0;
 const DEFLATED = 8;
 /** Deflate expands at most about 1,000-fold, so a member that outgrows its stated size is caught within 16 MiB. */
 const INFLATE_STEP_BYTES = 1 << 14;
+/** What the members that are read from one archive may unpack to, together. Node reads no larger file either. */
+const MAX_UNPACKED_BYTES = 2 ** 31;
+/** The earliest date that a zip archive can hold, so that the same members always give the same bytes. */
+const TIMESTAMP = new Date(1980, 0, 1);
+const DEFLATE_LEVEL = 6;
 
 interface Entry {
   readonly name: string;
@@ -44,15 +49,30 @@ export function listZipMembers(bytes: Uint8Array): ZipMember[] {
   const archive = new Archive(bytes);
   const directory = findDirectory(archive);
   const members: ZipMember[] = [];
-  let packedTotal = 0;
+  let [packedTotal, unpackedTotal] = [0, 0];
+  const read = (entry: Entry): Uint8Array => {
+    unpackedTotal += entry.size;
+    if (unpackedTotal <= MAX_UNPACKED_BYTES) return unpack(archive, entry);
+    throw new FormatError(
+      `With "${entry.name}" the archive claims more than 2 GiB unpacked. Split it into smaller ones.`,
+    );
+  };
   for (let at = directory.offset; members.length < directory.count;) {
     const { entry, next } = readEntry(archive, at);
     packedTotal += entry.packedSize;
     if (packedTotal > bytes.length) throw damaged('its members claim more bytes than it holds');
-    members.push({ name: entry.name, read: () => unpack(archive, entry) });
+    members.push({ name: entry.name, read: () => read(entry) });
     at = next;
   }
   return members;
+}
+
+export function isZip(bytes: Uint8Array): boolean {
+  return new Archive(bytes).has(LOCAL_HEADER, 0);
+}
+
+export function writeZip(members: Readonly<Record<string, Uint8Array>>, compress = false): Uint8Array {
+  return zipSync(members, { level: compress ? DEFLATE_LEVEL : 0, mtime: TIMESTAMP });
 }
 
 /** Little-endian reads that never leave the file. */

@@ -1,8 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { formatShape } from '../ops/checks.js';
 
-const LISTED = 5;
-
 /** Assigns `weights` to the variables of the same keys, after checking that all of them fit. */
 export function assignStateDict(
   who: string,
@@ -24,10 +22,7 @@ export function assignStateDict(
     'Of the wrong form': misfits,
   }).filter(([, list]) => list.length > 0);
   if (faults.length > 0) {
-    const lines = faults.map(([kind, list]) => {
-      const more = list.length > LISTED ? ` and ${list.length - LISTED} more` : '';
-      return `${kind}: ${list.slice(0, LISTED).join('; ')}${more}.`;
-    });
+    const lines = faults.map(([kind, list]) => `${kind}: ${list.join('; ')}.`);
     throw new Error(
       `${who}: the weights do not fit. Use the options that they were trained with.\n${lines.join('\n')}`,
     );
