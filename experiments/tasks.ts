@@ -1,13 +1,15 @@
 import { charged } from './charged/task.js';
+import { fluid } from './fluid/task.js';
 import { hulls } from './hulls/task.js';
 import { InputError } from './input-error.js';
+import { maxwell } from './maxwell/task.js';
 import { nbody } from './nbody/task.js';
 import { o5 } from './o5/task.js';
 import type { Task } from './task.js';
 import { topTagging } from './top-tagging/task.js';
 import { volume } from './volume/task.js';
 
-export const TASKS: readonly Task[] = [nbody, charged, volume, hulls, o5, topTagging];
+export const TASKS: readonly Task[] = [nbody, charged, volume, hulls, o5, topTagging, fluid, maxwell];
 export const TASK_NAMES = TASKS.map(({ name }) => name);
 
 export function findTask(name: string): Task {

@@ -1,14 +1,14 @@
 import { Option } from 'commander';
 import { stat } from 'node:fs/promises';
-import { extname } from 'node:path';
-import { writeAtomically } from '../files.js';
+import { dirname, extname } from 'node:path';
+import { prepareFolder, writeAtomically } from '../files.js';
 import { InputError } from '../input-error.js';
 import type { PredictRequest } from '../predictor.js';
 import type { Log } from '../progress.js';
-import { RunFolder } from '../run-folder.js';
+import { openRun } from '../run/trained.js';
 import type { Task } from '../task.js';
-import { findTask, TASKS } from '../tasks.js';
-import { restoreSnapshot } from '../weights.js';
+import { TASKS } from '../tasks.js';
+import { collectWarnings } from '../warnings.js';
 import { startBackend, type BackendFlags } from './backend.js';
 import type { Outcome } from './outcome.js';
 
@@ -26,35 +26,32 @@ export const PREDICT_OUTPUTS = PREDICTORS.map(({ name, predict }) => `${name}: $
 
 /** The flags that the tasks bring. */
 export function taskOptions(): Option[] {
-  return PREDICTORS.flatMap(({ name, predict: { flags = [] } }) =>
-    flags.map(({ syntax, description }) => new Option(syntax, `${name}: ${description}`)),
-  );
+  const all = PREDICTORS.flatMap(({ name, predict: { flags = [] } }) => flags.map((flag) => ({ name, ...flag })));
+  return [...new Set(all.map(({ syntax }) => syntax))].map((syntax) => {
+    const takers = all.filter((flag) => flag.syntax === syntax);
+    return new Option(syntax, `${takers.map(({ name }) => name).join(', ')}: ${takers[0].description}`);
+  });
 }
 
 export async function predictCommand(path: string, input: string, flags: PredictFlags, log: Log): Promise<Outcome> {
-  const run = await RunFolder.open(path);
-  const { config } = run;
-  const task = findTask(config.task);
+  const { config, task, createModel } = await openRun(path);
   if (!task.predict) {
     const able = PREDICTORS.map(({ name }) => name).join(', ');
     throw new InputError(`${path} is a run of ${task.name}, and "predict" serves only ${able}. Use "evaluate --data".`);
   }
   const { output } = flags;
   const format = output === undefined ? undefined : await checkOutput(output, input, task.predict.outputs);
-  const warnings: string[] = [];
-  const warn = (message: string): void => {
-    warnings.push(message);
-    log.write(`warning: ${message}\n`);
-  };
+  const { warnings, warn } = collectWarnings(log);
   const request = { input, format, flags: ownFlags(task, flags), warn };
 
-  const snapshot = await run.readWeights();
   const backend = await startBackend(flags);
-  const model = task.createModel(config.settings, config.seed);
+  const model = createModel();
   try {
-    restoreSnapshot(model.net, snapshot);
     const { text, json, file } = await task.predict.run(model, request);
-    if (output !== undefined && file !== undefined) await writeAtomically(output, file);
+    if (output !== undefined && file !== undefined) {
+      await prepareFolder(dirname(output));
+      await writeAtomically(output, file);
+    }
     return {
       text: output === undefined ? text : `${text}\nWrote ${output}`,
       json: { run: path, task: task.name, model: config.model, backend, input, output, warnings, ...json },

@@ -1,11 +1,10 @@
 import { join } from 'node:path';
 import { writeNpz } from '../../src/io/npz.js';
 import { elementCount, type StoredArray } from '../../src/io/stored-array.js';
-import { prepareFolder, writeAtomically } from '../files.js';
-import { InputError } from '../input-error.js';
+import { prepareNewFiles, writeAtomically } from '../files.js';
+import { fileOf } from '../npz-splits.js';
 import { Random } from '../random.js';
 import { TRAINING_SPLIT, VALIDATION_SPLIT, type GenerateOptions } from '../task.js';
-import { fileOf } from './data.js';
 import { drawSample, FRAMES, integrate, type Population } from './simulator.js';
 
 const USUAL: Population = { planets: 3, centre: [0, 0, 0] };
@@ -22,9 +21,7 @@ export const TEST_SPLITS = Object.keys(TEST_POPULATIONS);
 /** Each split has its own random stream, so a smaller split is a prefix of a larger one and leaves the others alone. */
 export async function generateSplits(folder: string, options: GenerateOptions): Promise<Record<string, number>> {
   const { seed, samples, testSamples = TEST_SAMPLES, complete } = options;
-  const present = await prepareFolder(folder);
-  const taken = Object.keys(POPULATIONS).find((split) => present.includes(fileOf(split)));
-  if (taken) throw new InputError(`${join(folder, fileOf(taken))} already exists. Give --out another folder.`);
+  await prepareNewFiles(folder, Object.keys(POPULATIONS).map(fileOf));
 
   const sizes: Record<string, number> = {};
   for (const [split, population] of Object.entries(POPULATIONS)) {

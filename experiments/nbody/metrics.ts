@@ -10,12 +10,16 @@ export type Predictor = (inputs: tf.Tensor) => Prediction;
 /** A batch holds about this many bodies, so that memory does not grow with the size of a system. */
 const BODIES_PER_BATCH = 512;
 
+export function samplesPerBatch(bodies: number): number {
+  return Math.ceil(BODIES_PER_BATCH / bodies);
+}
+
 /** Means over all samples. The median is there because rare close encounters rule the mean squared error. */
 export async function measure(predict: Predictor, data: NBodyData, outputRegularization: number): Promise<Metrics> {
   const samples = Array.from({ length: data.size }, (_, index) => index);
   const sampleErrors = new Float64Array(data.size);
   const means = { loss: 0, mse: 0, mae: 0, outputReg: 0 };
-  for (const indices of inBatches(samples, Math.ceil(BODIES_PER_BATCH / data.bodies))) {
+  for (const indices of inBatches(samples, samplesPerBatch(data.bodies))) {
     const scores = tf.tidy(() => {
       const { inputs, targets } = data.batch(indices);
       return { ...scorePrediction(predict(inputs), targets, outputRegularization) };

@@ -22,8 +22,20 @@ export interface Scores {
   readonly loss: tf.Scalar;
 }
 
+/** `[batch, bodies, 1, 16]`: each body as the multivector scalar(m) + point(p) + T(v). */
+function embedBodies(inputs: tf.Tensor): tf.Tensor {
+  const [mass, position, velocity] = tf.split(tf.expandDims(inputs, 2), FEATURE_SIZES, 3);
+  return tf.addN([ga.embedScalar(mass), ga.embedPoint(position), ga.embedTranslation(velocity)]);
+}
+
+/** @param unused `[batch, bodies, channels]` each: outputs that the regulariser draws towards 0 */
+function readPoints(multivectors: tf.Tensor, ...unused: tf.Tensor[]): { points: tf.Tensor; reg: tf.Tensor } {
+  const deviations = tf.concat([ga.extractPointEmbeddingReg(multivectors), ...unused], 2);
+  return { points: ga.extractPoint(multivectors), reg: tf.sum(tf.square(deviations), [1, 2]) };
+}
+
 /**
- * Runs a GATr with one channel of each kind in and out. A body is the multivector scalar(m) + point(p) + T(v).
+ * Runs a GATr with one channel of each kind in and out.
  * The regulariser draws the weight of the predicted point towards ±1, and the unused scalar output towards 0.
  *
  * @param inputs `[batch, bodies, 7]`: mass, position, velocity
@@ -31,13 +43,20 @@ export interface Scores {
 export function predictWithGatr(net: tf.layers.Layer, inputs: tf.Tensor, training = false): Prediction {
   return tf.tidy(() => {
     const [batch, bodies] = inputs.shape;
-    const [mass, position, velocity] = tf.split(tf.expandDims(inputs, 2), FEATURE_SIZES, 3);
-    const embedded = tf.addN([ga.embedScalar(mass), ga.embedPoint(position), ga.embedTranslation(velocity)]);
+    const embedded = embedBodies(inputs);
     const [channels, scalars] = net.apply([embedded, tf.zeros([batch, bodies, 1])], { training }) as tf.Tensor[];
-    const multivectors = tf.reshape(channels, [batch, bodies, channels.shape[3] as number]);
-    const deviations = tf.concat([ga.extractPointEmbeddingReg(multivectors), scalars], 2);
-    return { points: ga.extractPoint(multivectors), reg: tf.sum(tf.square(deviations), [1, 2]) };
+    return readPoints(tf.squeeze(channels, [2]), scalars);
   });
+}
+
+/** Runs a GCA-GNN, with GATr's embedding and read-out. */
+export function predictWithGcaGnn(net: tf.layers.Layer, inputs: tf.Tensor, training = false): Prediction {
+  return tf.tidy(() => readPoints(tf.squeeze(net.apply(embedBodies(inputs), { training }) as tf.Tensor, [2])));
+}
+
+/** Likewise a GCA-MLP, whose channels are the bodies. */
+export function predictWithGcaMlp(net: tf.layers.Layer, inputs: tf.Tensor, training = false): Prediction {
+  return tf.tidy(() => readPoints(net.apply(tf.squeeze(embedBodies(inputs), [2]), { training }) as tf.Tensor));
 }
 
 /**

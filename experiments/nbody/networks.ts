@@ -1,10 +1,19 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import * as ga from '../../src/index.js';
+import { without } from '../without.js';
 import type { Model, Network } from '../task.js';
 import type { NBodyBatch, NBodyData } from './data.js';
-import { measure } from './metrics.js';
-import { FEATURES, predictWithBaseline, predictWithGatr, scorePrediction } from './model.js';
+import { measure, type Predictor } from './metrics.js';
+import {
+  FEATURES,
+  predictWithBaseline,
+  predictWithGatr,
+  predictWithGcaGnn,
+  predictWithGcaMlp,
+  scorePrediction,
+} from './model.js';
+import { drawOrbits } from './orbits.js';
 import { predictWithConformalGatr, predictWithEuclideanGatr } from './other-algebras.js';
 
 const GEOMETRIES = {
@@ -13,7 +22,20 @@ const GEOMETRIES = {
   conformal: { algebra: ga.CGA, predict: predictWithConformalGatr },
 };
 
+const BASELINES = {
+  transformer: predictWithBaseline,
+  mlp: predictWithBaseline,
+  'gca-mlp': predictWithGcaMlp,
+  'gca-gnn': predictWithGcaGnn,
+};
+
+/** The time of attention grows with the square of the bodies, and in a graph network so does the memory. */
+const [MAX_BODIES, MAX_GRAPH_BODIES] = [10_000, 100];
+
+const outputRegularization = z.number().nonnegative();
 const count = z.int().positive();
+const channels = z.array(z.literal(0)).optional();
+const dropoutProb = z.number().min(0).lt(1).optional();
 
 export const settingsSchema = z.discriminatedUnion('kind', [
   z.strictObject({
@@ -22,39 +44,89 @@ export const settingsSchema = z.discriminatedUnion('kind', [
     hiddenMvChannels: count,
     hiddenScalarChannels: count,
     numBlocks: count,
-    attention: z.strictObject({ numHeads: count, multiQuery: z.boolean() }),
-    mlp: z.strictObject({ activation: z.enum(['relu', 'sigmoid', 'gelu']) }),
-    outputRegularization: z.number().nonnegative(),
+    attention: z.strictObject({
+      numHeads: count,
+      multiQuery: z.boolean(),
+      increaseHiddenChannels: count.optional(),
+      headScale: z.boolean().optional(),
+      normalizerEps: z.number().positive().optional(),
+      posEncoding: z.boolean().optional(),
+      posEncBase: z.number().positive().optional(),
+      dropoutProb,
+    }),
+    mlp: z.strictObject({ activation: z.enum(['relu', 'sigmoid', 'gelu']), dropoutProb }),
+    dropoutProb,
+    reinsertMvChannels: channels,
+    reinsertScalarChannels: channels,
+    joinReference: z.enum(['data', 'canonical']).optional(),
+    outputRegularization,
   }),
-  z.strictObject({ kind: z.literal('transformer'), hiddenChannels: count, numBlocks: count, numHeads: count }),
+  z.strictObject({
+    kind: z.literal('transformer'),
+    hiddenChannels: count,
+    numBlocks: count,
+    numHeads: count,
+    multiQuery: z.boolean().optional(),
+    increaseHiddenChannels: count.optional(),
+    posEncoding: z.boolean().optional(),
+    posEncodingBase: z.number().positive().optional(),
+  }),
   z.strictObject({ kind: z.literal('mlp'), bodies: count, hiddenChannels: count, hiddenLayers: count }),
+  z.strictObject({
+    kind: z.literal('gca-mlp'),
+    bodies: count,
+    hiddenChannels: count,
+    hiddenLayers: count,
+    outputRegularization,
+  }),
+  z.strictObject({
+    kind: z.literal('gca-gnn'),
+    numLayers: count,
+    nodeChannels: count,
+    messageChannels: count,
+    hiddenChannels: count,
+    hiddenLayers: count,
+    outputRegularization,
+  }),
 ]);
 
 export type Settings = z.infer<typeof settingsSchema>;
 
-export function createModel(settings: Settings, seed: number): Model<NBodyBatch, NBodyData> {
+export interface NBodyModel extends Model<NBodyBatch, NBodyData> {
+  readonly predict: Predictor;
+  objection(systems: { readonly bodies: number }): string | undefined;
+}
+
+export function createModel(settings: Settings, seed: number): NBodyModel {
   const net = createNetwork(settings, seed);
-  const predict = settings.kind === 'gatr' ? GEOMETRIES[settings.geometry].predict : predictWithBaseline;
-  const regularization = settings.kind === 'gatr' ? settings.outputRegularization : 0;
-  const fixedBodies = settings.kind === 'mlp' ? settings.bodies : undefined;
+  const predict = settings.kind === 'gatr' ? GEOMETRIES[settings.geometry].predict : BASELINES[settings.kind];
+  const regularization = 'outputRegularization' in settings ? settings.outputRegularization : 0;
   // A layer makes its weights when it first sees an input.
-  tf.tidy(() => void predict(net, tf.zeros([1, fixedBodies ?? 1, FEATURES])));
+  tf.tidy(() => void predict(net, tf.zeros([1, 'bodies' in settings ? settings.bodies : 2, FEATURES])));
+  const predictor: Predictor = (inputs) => predict(net, inputs);
   return {
     net,
+    predict: predictor,
+    illustrate: (data) => drawOrbits(predictor, data),
     loss: ({ inputs, targets }) => scorePrediction(predict(net, inputs, true), targets, regularization).loss,
-    evaluate: (data) => measure((inputs) => predict(net, inputs), data, regularization),
-    objection: ({ bodies }) =>
-      bodies === (fixedBodies ?? bodies) ? undefined : `the mlp takes ${fixedBodies} bodies, not ${bodies}`,
+    evaluate: (data) => measure(predictor, data, regularization),
+    objection: ({ bodies }) => objectionTo(bodies, settings),
   };
+}
+
+function objectionTo(bodies: number, settings: Settings): string | undefined {
+  const { kind } = settings;
+  if ('bodies' in settings && bodies !== settings.bodies)
+    return `the ${kind} takes ${settings.bodies} bodies, not ${bodies}`;
+  const most = kind === 'gca-gnn' ? MAX_GRAPH_BODIES : MAX_BODIES;
+  return bodies > most ? `the ${kind} takes at most ${most} bodies, not ${bodies}` : undefined;
 }
 
 function createNetwork(settings: Settings, seed: number): tf.layers.Layer & Network {
   switch (settings.kind) {
     case 'gatr': {
-      const { hiddenMvChannels, hiddenScalarChannels, numBlocks, attention, mlp } = settings;
-      const hidden = { hiddenMvChannels, hiddenScalarChannels, numBlocks, attention, mlp };
       return new ga.GATr({
-        ...hidden,
+        ...without(settings, 'kind', 'geometry', 'outputRegularization'),
         outMvChannels: 1,
         outScalarChannels: 1,
         algebra: GEOMETRIES[settings.geometry].algebra,
@@ -62,12 +134,19 @@ function createNetwork(settings: Settings, seed: number): tf.layers.Layer & Netw
       });
     }
     case 'transformer': {
-      const { hiddenChannels, numBlocks, numHeads } = settings;
-      return new ga.BaselineTransformer({ outChannels: 3, hiddenChannels, numBlocks, numHeads, seed });
+      return new ga.BaselineTransformer({ ...without(settings, 'kind'), outChannels: 3, seed });
     }
     case 'mlp': {
       const { bodies, hiddenChannels, hiddenLayers } = settings;
       return new ga.BaselineMLP({ outShape: [bodies, 3], hiddenChannels, hiddenLayers, seed });
     }
+    case 'gca-mlp':
+      return new ga.GCAMLP({
+        ...without(settings, 'kind', 'bodies', 'outputRegularization'),
+        outChannels: settings.bodies,
+        seed,
+      });
+    case 'gca-gnn':
+      return new ga.GCAGNN({ ...without(settings, 'kind', 'outputRegularization'), outChannels: 1, seed });
   }
 }

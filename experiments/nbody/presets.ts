@@ -39,6 +39,15 @@ function inEachAlgebra(settings: GatrSettings, recipe: Recipe): Preset<Settings>
 
 const PUBLISHED_MLP: Settings = { kind: 'mlp', bodies: 4, hiddenChannels: 384, hiddenLayers: 2 };
 
+function gcaModels(recipe: Recipe): Preset<Settings>['models'] {
+  const shared = { hiddenChannels: 128, outputRegularization: PUBLISHED_GATR.outputRegularization };
+  const messages = { numLayers: 4, nodeChannels: 64, messageChannels: 64 };
+  return {
+    'gca-mlp': { settings: { kind: 'gca-mlp', bodies: 4, hiddenLayers: 2, ...shared }, recipe },
+    'gca-gnn': { settings: { kind: 'gca-gnn', ...messages, hiddenLayers: 1, ...shared }, recipe },
+  };
+}
+
 export const published: Preset<Settings> = {
   samples: 100_000,
   models: {
@@ -48,6 +57,7 @@ export const published: Preset<Settings> = {
       recipe: PUBLISHED_RECIPE,
     },
     mlp: { settings: PUBLISHED_MLP, recipe: PUBLISHED_RECIPE },
+    ...gcaModels(PUBLISHED_RECIPE),
   },
 };
 
@@ -76,5 +86,6 @@ export const quick: Preset<Settings> = {
       recipe: QUICK_RECIPE,
     },
     mlp: { settings: PUBLISHED_MLP, recipe: { ...QUICK_RECIPE, steps: 20_000 } },
+    ...gcaModels(QUICK_RECIPE),
   },
 };

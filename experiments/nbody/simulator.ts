@@ -1,3 +1,4 @@
+import { cross } from '../cross-product.js';
 import type { Random } from '../random.js';
 
 /** Bodies under Newtonian gravity with a gravitational constant of 1. Vectors are flat, three numbers a body. */
@@ -114,8 +115,4 @@ function drawRotation(random: Random): (vector: number[]) => number[] {
     const twice = cross(u, once);
     return vector.map((component, axis) => component + scale * (w * once[axis] + twice[axis]));
   };
-}
-
-function cross(a: number[], b: number[]): number[] {
-  return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
 }

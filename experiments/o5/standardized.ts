@@ -17,6 +17,7 @@ export function standardized({ net, predict }: Regressor): Regressor {
 
   return {
     net: {
+      layer: net,
       stateDict,
       loadStateDict: (state) => assignStateDict('The o5 model', stateDict(), state),
       dispose() {

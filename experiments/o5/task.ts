@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import * as ga from '../../src/index.js';
 import { besideMlp, count, createMlp, mlpSchema, PUBLISHED_RECIPE, QUICK_RECIPE } from '../cgenn-presets.js';
+import { officialO5 } from '../official/cgenn.js';
 import { onPoints, regressionTask } from '../regression/task.js';
 import { source } from './data.js';
 import { standardized } from './standardized.js';
@@ -24,6 +25,7 @@ export const o5 = regressionTask<Settings>({
         : new ga.O5CGMLP({ mlpFeatures: settings.mlpFeatures, seed });
     return standardized(onPoints(net));
   },
+  official: [officialO5],
   presets: {
     quick: besideMlp(3000, PUBLISHED, { ...QUICK_RECIPE, steps: 20_000, batchSize: 32, validateEvery: 2000 }),
     published: besideMlp(50_000, PUBLISHED, { ...PUBLISHED_RECIPE, batchSize: 32 }),

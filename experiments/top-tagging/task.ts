@@ -1,4 +1,5 @@
 import { besideMlp, PUBLISHED_RECIPE, PUBLISHED_SCHEDULE, QUICK_RECIPE } from '../cgenn-presets.js';
+import { officialTopTagging } from '../official/cgenn.js';
 import { TEST_SPLIT } from '../regression/source.js';
 import type { Task } from '../task.js';
 import { generateSplits, loadSplits } from './data.js';
@@ -30,6 +31,7 @@ export const topTagging: Task<Settings, JetBatch, JetStream> = {
   testSplits: [TEST_SPLIT],
   columns: { accuracy: 'Accuracy', auc: 'AUC', rejection50: 'Rejection at 0.5', rejection30: 'Rejection at 0.3' },
   formatFigure: (value) => value.toFixed(value < 1 ? 4 : 1),
+  official: [officialTopTagging],
   presets: {
     quick: besideMlp(10_000, QUICK, {
       ...QUICK_RECIPE,
