@@ -29,9 +29,9 @@ function perceptron(
   const blades = [...algebra.blades.keys()];
   const stages = widths.flatMap((outputs, i) => {
     const channels = i > 0 ? widths[i - 1] : inputs.reduce((sum, count) => sum + count);
-    const linear = conjugateLinearStage(scope.child(`model.${2 * i}`), channels, outputs, blades);
+    const linear = conjugateLinearStage(scope.child(i === 0 ? 'model.0' : `model.${i}.1`), channels, outputs, blades);
     if (i === widths.length - 1) return [linear];
-    const { formula, weights } = gateOf(scope.child(`model.${2 * i + 1}`), blades.length, blades, 'linear', [
+    const { formula, weights } = gateOf(scope.child(`model.${i + 1}.0`), blades.length, blades, 'linear', [
       outputs,
       1,
       blades.length,
