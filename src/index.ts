@@ -50,6 +50,11 @@ export { BaselineMLP, type BaselineMLPOptions } from './models/baseline-mlp.js';
 export { BaselineTransformer, type BaselineTransformerOptions } from './models/baseline-transformer.js';
 export { GATr, type GATrOptions } from './models/gatr.js';
 
+export * from './layers/tokens/index.js';
+export { LaBGATr, type LaBGATrOptions } from './models/lab-gatr.js';
+export { farthestPoints, type SamplingOptions } from './ops/graphs/farthest-points.js';
+export { tokenize, type TokenizeOptions, type Tokens } from './ops/graphs/tokens.js';
+
 export {
   FullyConnectedSteerableGeometricProductLayer,
   MVLayerNorm,

@@ -11,6 +11,8 @@ import {
   times,
   type AttentionOutputOptions,
   type HeadOptions,
+  type Heads,
+  type HeadSettings,
 } from './attention-heads.js';
 import { BaseLayer, type Forward, type Named } from './base-layer.js';
 import {
@@ -25,7 +27,7 @@ import {
   type PairShape,
 } from './input-shapes.js';
 import { equivariantSettings, layerOptions, scalarChannels, type EquivariantLayerOptions } from './layer-options.js';
-import { equiLinearWeights, INITIALIZATION_NAMES, project } from './projection.js';
+import { equiLinearWeights, INITIALIZATION_NAMES, project, type Initialization } from './projection.js';
 import type { Scope } from './scope.js';
 
 type CrossAttentionInput =
@@ -51,6 +53,27 @@ const SIDES: Pair[] = [
   ['multivectorsKv', 'scalarsKv'],
 ];
 
+/** Its first argument is the input of the queries, and that of the keys and values. */
+export function crossAttentionModule(
+  scope: Scope,
+  { queries, keys, output }: Record<'queries' | 'keys' | 'output', Channels>,
+  settings: HeadSettings & { outputInit: Initialization },
+): Heads {
+  const head = channelsPerHead(scope.algebra, keys, settings);
+  const toQuery = project(
+    scope,
+    [queries],
+    [equiLinearWeights(scope.child('q_linear'), queries, times(settings.numHeads, head))],
+  );
+  const toKeyAndValue = project(
+    scope,
+    [keys],
+    ['k_linear', 'v_linear'].map((name) => equiLinearWeights(scope.child(name), keys, head)),
+  );
+  const heads = headsModule(scope, head, output, settings);
+  return ([xq, xkv], ...rest) => heads([...toQuery([xq]), ...toKeyAndValue([xkv])], ...rest);
+}
+
 /** Geometric attention from one sequence of items to another. All heads share their keys and values. */
 export class CrossAttention extends BaseLayer<z.output<typeof schema>> {
   static readonly className = 'ga.CrossAttention';
@@ -74,19 +97,8 @@ export class CrossAttention extends BaseLayer<z.output<typeof schema>> {
 
   protected assemble(scope: Scope, shapes: Named<tf.Shape>): Forward {
     const { who, algebra, options } = this;
-    const [queryInput, keyInput] = this.readSides(shapes);
-    const head = channelsPerHead(algebra, keyInput, options);
-    const toQuery = project(
-      scope,
-      [queryInput],
-      [equiLinearWeights(scope.child('q_linear'), queryInput, times(options.numHeads, head))],
-    );
-    const toKeyAndValue = project(
-      scope,
-      [keyInput],
-      ['k_linear', 'v_linear'].map((name) => equiLinearWeights(scope.child(name), keyInput, head)),
-    );
-    const heads = headsModule(scope, head, this.channels, options);
+    const [queries, keys] = this.readSides(shapes);
+    const attention = crossAttentionModule(scope, { queries, keys, output: this.channels }, options);
 
     return (inputs, random) => {
       const leading = this.readSides(shapesOf(inputs)).map((side) => side.leading as number[]);
@@ -101,7 +113,7 @@ export class CrossAttention extends BaseLayer<z.output<typeof schema>> {
       const [xq, xkv] = SIDES.map((names, i) =>
         clearPadding(algebra, tilePair(who, algebra, inputs, names, leading[i]), items[i]),
       );
-      const output = heads([...toQuery([xq]), ...toKeyAndValue([xkv])], items[1], { items: items[0], mask, random });
+      const output = attention([xq, xkv], items[1], { items: items[0], mask, random });
       return fromFeatures(algebra, clearPadding(algebra, output, items[0]), leading[0]);
     };
   }

@@ -99,20 +99,28 @@ export class GATr extends MultivectorLayer<z.output<typeof schema>> {
 
   protected createModule(scope: Scope, input: Channels): Module {
     const { options } = this;
-    const hidden = { mv: options.hiddenMvChannels, scalars: options.hiddenScalarChannels };
     const reinserted = { mv: options.reinsertMvChannels.length, scalars: options.reinsertScalarChannels.length };
-    const layers = [
-      equiLinearModule(scope.child('linear_in'), input, hidden),
-      ...Array.from({ length: options.numBlocks }, (_, i) => {
-        const own = scope.child(`blocks.${i}`);
-        return stackable(own, blockModule(own, hidden, reinserted, options), options.checkpoint);
-      }),
-      equiLinearModule(scope.child('linear_out'), hidden, this.outputChannels(input)),
-    ];
-    return (first, context) => layers.reduce((x, layer) => layer(x, context), first);
+    return gatrModule(scope, { input, reinserted, output: this.outputChannels(input) }, options);
   }
 }
 tf.serialization.registerClass(GATr);
+
+export function gatrModule(
+  scope: Scope,
+  { input, reinserted, output }: Record<'input' | 'reinserted' | 'output', Channels>,
+  settings: Omit<z.output<typeof networkSettings>, 'outMvChannels' | 'outScalarChannels'> & { numBlocks: number },
+): Module {
+  const hidden = { mv: settings.hiddenMvChannels, scalars: settings.hiddenScalarChannels };
+  const layers = [
+    equiLinearModule(scope.child('linear_in'), input, hidden),
+    ...Array.from({ length: settings.numBlocks }, (_, i) => {
+      const own = scope.child(`blocks.${i}`);
+      return stackable(own, blockModule(own, hidden, reinserted, settings), settings.checkpoint);
+    }),
+    equiLinearModule(scope.child('linear_out'), hidden, output),
+  ];
+  return (first, context) => layers.reduce((x, layer) => layer(x, context), first);
+}
 
 /** By slices, since the `wasm` back end cannot differentiate `tf.gather`. */
 function selectChannels(x: tf.Tensor | undefined, channels: readonly number[], axis: number): tf.Tensor | undefined {

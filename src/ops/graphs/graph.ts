@@ -1,10 +1,10 @@
 /** Graphs as plain arrays, with no tensor to dispose. A batch of graphs is one graph, whose nodes follow each other. */
 import type * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
-import { checkTensor, formatShape } from '../checks.js';
 import { parseOptions, type SchemaOf } from '../options.js';
 import { readIndices, type Indices } from './indices.js';
 import { KdTree } from './kd-tree.js';
+import { checkCoordinates, checkPoints } from './points.js';
 
 export interface Graph {
   /** Edge `e` carries a message from node `senders[e]` to node `receivers[e]`. */
@@ -79,21 +79,13 @@ async function neighbourGraph(
   radius: number,
   options?: NeighbourOptions,
 ): Promise<Graph> {
-  checkTensor(who, 'points', points);
-  const [nodes, dimension = 0] = points.shape;
-  if (points.rank !== 2 || dimension === 0) {
-    throw new Error(
-      `${who}: points has shape ${formatShape(points.shape)}. Give it the axes [nodes, coordinates], and list a batch in "sizes".`,
-    );
-  }
+  const [nodes, dimension] = checkPoints(who, points, ', and list a batch in "sizes"');
   const { sizes = [nodes] } = parseOptions(who, neighbourOptions, options);
   const total = sizes.reduce((sum, size) => sum + size, 0);
   if (total !== nodes)
     throw new Error(`${who}: the sizes add up to ${total}, but there are ${nodes} points. Make them agree.`);
-  const coordinates = await points.data();
-  const bad = coordinates.findIndex((x) => !Number.isFinite(x));
-  if (bad >= 0)
-    throw new Error(`${who}: point ${Math.floor(bad / dimension)} has the coordinate ${coordinates[bad]}. Remove it.`);
+  const coordinates = await points.data<'float32'>();
+  checkCoordinates(who, coordinates, dimension);
   return connect(sizes, (first, size) => {
     const tree = new KdTree(coordinates.subarray(first * dimension, (first + size) * dimension), dimension);
     return (node) => tree.neighbours(node, count, radius);

@@ -1,20 +1,20 @@
 /** Indices are checked and sorted on the host, so that kernels need neither bounds checks nor atomics. */
 import * as tf from '@tensorflow/tfjs';
-import { sparseMatrix, type SparseMatrix } from '../../kernels/sparse-matrix.js';
+import { sparseMatrix, transposeMatrix, type SparseMatrix } from '../../kernels/sparse-matrix.js';
 
 /** Whole numbers. On WebGPU, a tensor must have been made from an array, and not computed on the device. */
 export type Indices = tf.Tensor | readonly number[] | Int32Array;
 
-/** The values of `indices`, which must lie from 0 to `count` − 1. */
-export function readIndices(who: string, name: string, indices: Indices, count: number): Int32Array {
+/** The values of `indices`, which must lie from `least` to `count` − 1. */
+export function readIndices(who: string, name: string, indices: Indices, count: number, least = 0): Int32Array {
   const values: unknown = indices instanceof tf.Tensor ? indices.dataSync() : indices;
   if (!Array.isArray(values) && !(values instanceof Int32Array) && !(values instanceof Float32Array)) {
     throw new Error(`${who}: ${name} must be an int32 tensor or an array of whole numbers.`);
   }
   const list = values as ArrayLike<number>;
   for (let n = 0; n < list.length; n++) {
-    if (Number.isInteger(list[n]) && list[n] >= 0 && list[n] < count) continue;
-    const remedy = count > 0 ? `Use whole numbers from 0 to ${count - 1}.` : 'There is nothing to point to.';
+    if (Number.isInteger(list[n]) && list[n] >= least && list[n] < count) continue;
+    const remedy = count > 0 ? `Use whole numbers from ${least} to ${count - 1}.` : 'There is nothing to point to.';
     throw new Error(`${who}: entry ${n} of ${name} is ${list[n]}, which is out of range. ${remedy}`);
   }
   return Int32Array.from(list);
@@ -42,12 +42,18 @@ export function gathering(count: number, indices: Int32Array, subtracted?: Int32
   return sparseMatrix(rows, count, { row, column, weight });
 }
 
-/** Row `s` is the sum or the mean of the rows whose id is `s`. */
+/** Row `n` is row `indices[n]` of the input, or zeros where that is negative. */
+export function picking(count: number, indices: Int32Array): SparseMatrix {
+  return transposeMatrix(aggregating(count, indices, 'sum'));
+}
+
+/** Row `s` is the sum or the mean of the rows whose id is `s`. Those with a negative id are left out. */
 export function aggregating(count: number, ids: Int32Array, kind: 'sum' | 'mean'): SparseMatrix {
+  const column = counting(ids.length).filter((n) => ids[n] >= 0);
   const matrix = sparseMatrix(count, ids.length, {
-    row: ids,
-    column: counting(ids.length),
-    weight: new Float32Array(ids.length).fill(1),
+    row: column.map((n) => ids[n]),
+    column,
+    weight: new Float32Array(column.length).fill(1),
   });
   const { starts, weights } = matrix;
   for (let s = 0; s < count && kind === 'mean'; s++)

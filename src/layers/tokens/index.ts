@@ -1,0 +1,10 @@
+export {
+  ClassToken,
+  CrossAttentionPooling,
+  MessagePassingPooling,
+  TokenInterpolation,
+  type ClassTokenOptions,
+  type CrossAttentionPoolingOptions,
+  type MessagePassingPoolingOptions,
+  type TokenInterpolationOptions,
+} from './layers.js';
