@@ -1,3 +1,4 @@
+import { arteries } from './arteries/task.js';
 import { charged } from './charged/task.js';
 import { fluid } from './fluid/task.js';
 import { hulls } from './hulls/task.js';
@@ -9,7 +10,7 @@ import type { Task } from './task.js';
 import { topTagging } from './top-tagging/task.js';
 import { volume } from './volume/task.js';
 
-export const TASKS: readonly Task[] = [nbody, charged, volume, hulls, o5, topTagging, fluid, maxwell];
+export const TASKS: readonly Task[] = [nbody, arteries, charged, volume, hulls, o5, topTagging, fluid, maxwell];
 export const TASK_NAMES = TASKS.map(({ name }) => name);
 
 export function findTask(name: string): Task {

@@ -1,10 +1,11 @@
 import { extname } from 'node:path';
 import { InputError } from '../input-error.js';
+import { meshInspector } from '../meshes/inspector.js';
 import { arrayInspector, checkpointInspector } from './inspect-arrays.js';
 import type { Inspector } from './inspector.js';
 import type { Outcome } from './outcome.js';
 
-const INSPECTORS: readonly Inspector[] = [arrayInspector, checkpointInspector];
+const INSPECTORS: readonly Inspector[] = [meshInspector, arrayInspector, checkpointInspector];
 
 export const INSPECT_INPUTS = INSPECTORS.map(({ kind, extensions }) => `${kind} (${extensions.join(' ')})`).join(', ');
 
