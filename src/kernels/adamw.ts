@@ -19,7 +19,8 @@ export const CLIP_EPSILON = 1e-6;
 /**
  * One clipped AdamW update of many weights. It takes the number of updates so far, then for each weight its gradient,
  * its value and its two moments. It returns the gradients' joint norm, the new count, then each new value with its
- * moments. If that norm is not finite, nothing changes. A kernel may overwrite a value or moment that has no other owner.
+ * moments. If that norm is not finite, nothing changes. A kernel may overwrite a value or moment that has no other owner,
+ * and return that very tensor.
  */
 export const adamW = new Operation<AdamWSpec>({
   name: 'CliffordAdamW',

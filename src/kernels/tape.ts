@@ -18,6 +18,18 @@ export function withoutTape<Result>(compute: () => Result): Result {
   }
 }
 
+/** Runs `compute` as if no gradient were being taken and no kernel were running. */
+export function onFreshTape<Result>(compute: () => Result): Result {
+  const { state } = tf.engine();
+  const { activeTape, gradientDepth, kernelDepth } = state;
+  Object.assign(state, { activeTape: null, gradientDepth: 0, kernelDepth: 0 });
+  try {
+    return compute();
+  } finally {
+    Object.assign(state, { activeTape, gradientDepth, kernelDepth });
+  }
+}
+
 /**
  * The gradients of the scalar `loss()` with respect to `inputs`, zero where there is no dependence. Unlike `tf.grads`
  * it may be called from a gradient function. It records on a tape of its own, so that all tensors from before count as

@@ -2,6 +2,7 @@ import * as tf from '@tensorflow/tfjs';
 import type { z } from 'zod';
 import { PGA, type Algebra } from '../algebra/algebra.js';
 import type { SymmetryOptions } from '../algebra/symmetry.js';
+import { Replayer } from '../kernels/cpu/replay/replayer.js';
 import { formatShape } from '../ops/checks.js';
 import { parseOptions } from '../ops/options.js';
 import { Random } from '../ops/random.js';
@@ -32,6 +33,7 @@ export abstract class BaseLayer<Options extends CommonOptions> extends tf.layers
   protected readonly algebra: Algebra;
   private readonly random: Random;
   private readonly weightsByKey = new Map<string, tf.LayerVariable>();
+  private readonly replayer = new Replayer();
   private assembled?: { readonly forward: Forward; readonly shapes: Named<tf.Shape> };
 
   /** The inputs that are taken, in order, when the option `inputs` is left out. */
@@ -102,7 +104,15 @@ export abstract class BaseLayer<Options extends CommonOptions> extends tf.layers
     const tensors = [inputs].flat();
     this.checkShapes(this.nameInputs(tensors.map(({ shape }) => shape)));
     const { forward } = this.whenBuilt();
-    const outputs = tf.tidy(() => forward(this.nameInputs(tensors), training ? this.random : undefined));
+    const outputs = tf.tidy(() =>
+      this.replayer.run({
+        compute: (operands) => forward(this.nameInputs(operands), training ? this.random : undefined),
+        inputs: tensors,
+        weights: Array.from(this.weightsByKey.values(), (weight) => weight.read() as tf.Variable),
+        mode: training ? 'training' : 'inference',
+        sideEffects: () => this.random.draws,
+      }),
+    );
     return outputs.length === 1 ? outputs[0] : outputs;
   }
 
@@ -127,6 +137,7 @@ export abstract class BaseLayer<Options extends CommonOptions> extends tf.layers
   override dispose(): ReturnType<tf.layers.Layer['dispose']> {
     // TensorFlow.js starts counting in `apply`, and only if that is also what builds the layer.
     if (this.built) this._refCount ??= 1;
+    this.replayer.dispose();
     return super.dispose();
   }
 

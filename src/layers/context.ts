@@ -28,8 +28,8 @@ export type Module = (x: Features, context: Context, residual?: Features) => Fea
  */
 export function stackable(scope: Scope, block: Module, checkpointed: boolean): Module {
   return (x, context) => {
-    const seed = context.random?.integer();
-    const { items, additional } = context;
+    const { items, additional, random } = context;
+    let seed: number | undefined;
     const operands = [x.tensor, items.ids, context.mask, context.reference, additional?.tensor];
     const compute = (present: tf.Tensor[]): tf.Tensor => {
       const remaining = [...present];
@@ -41,7 +41,7 @@ export function stackable(scope: Scope, block: Module, checkpointed: boolean): M
           mask,
           reference,
           additional: additional && extra && { ...additional, tensor: extra },
-          random: seed === undefined ? undefined : new Random(seed),
+          random: random && new Random(() => (seed ??= random.integer())),
         },
       ).tensor;
     };

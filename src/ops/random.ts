@@ -1,17 +1,25 @@
 /** A fast, seeded stream of random numbers that is the same on every back end: a Weyl sequence, hashed. */
 export class Random {
+  /** How many numbers have been drawn. */
+  draws = 0;
   private state = 0;
+  private pendingSeed?: () => number;
 
-  constructor(seed = Math.floor(Math.random() * 2 ** 32)) {
-    this.restart(seed);
+  /** @param seed A function is called when the first number is drawn. */
+  constructor(seed: number | (() => number) = Math.floor(Math.random() * 2 ** 32)) {
+    if (typeof seed === 'number') this.restart(seed);
+    else this.pendingSeed = seed;
   }
 
   restart(seed: number): void {
+    this.pendingSeed = undefined;
     this.state = mix(seed) ^ mix(Math.floor(seed / 2 ** 32) + 1);
   }
 
   /** A whole number below 2³², fit to seed another stream. */
   integer(): number {
+    if (this.pendingSeed) this.restart(this.pendingSeed());
+    this.draws++;
     this.state = (this.state + 0x9e3779b9) | 0;
     return mix(this.state) >>> 0;
   }

@@ -82,7 +82,7 @@ export class AdamW extends tf.Optimizer {
     const spec = { ...this.settings, ...decay, learningRate, clipNorm: this.settings.clipNorm ?? Infinity };
     tf.tidy(() => {
       const results = adamW.run([updates, ...groups.flatMap((group, i) => [present[i].tensor, ...group])], spec);
-      [norm, updates, ...groups.flat()].forEach((variable, i) => variable.assign(results[i]));
+      [norm, updates, ...groups.flat()].forEach((variable, i) => results[i] !== variable && variable.assign(results[i]));
     });
     this.incrementIterations();
   }

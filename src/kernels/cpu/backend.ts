@@ -5,7 +5,7 @@
 import * as tf from '@tensorflow/tfjs';
 import type { Shape } from '../operation.js';
 import type { Device } from './device.js';
-import { floats, type Block } from './heap.js';
+import { floats, initialise, type Block } from './heap.js';
 import { Runner, WIDTH } from './runner.js';
 
 type Values = tf.backend_util.BackendValues;
@@ -67,7 +67,7 @@ export function createBackend(device: Device): CpuBackend {
   return new (class extends Stock implements CpuBackend {
     readonly tileWidth = WIDTH;
     readonly runner = new Runner(device);
-    private made: object[] = [];
+    private made?: object[];
     private readonly inHeap = new Set<Stored>();
 
     isWellFormed({ dataId, shape }: tf.TensorInfo): boolean {
@@ -85,10 +85,8 @@ export function createBackend(device: Device): CpuBackend {
       if (stored.block) return stored.block;
       const values = stored.host as Float32Array;
       // `tf.cast` to float32 only relabels integers and booleans, and the tensor that it came from still needs them.
-      const isRelabelled = stored.dtype !== 'float32';
-      const block = isRelabelled ? this.runner.temporary(values.length) : device.heap.allocate(4 * values.length);
-      floats(block).set(values);
-      if (isRelabelled) return block;
+      if (stored.dtype !== 'float32' || this.runner.recorder) return this.runner.upload(values);
+      const block = initialise(device.heap.allocate(4 * values.length), values);
       [stored.block, stored.host] = [block, undefined];
       this.inHeap.add(stored);
       return block;
@@ -100,10 +98,10 @@ export function createBackend(device: Device): CpuBackend {
 
     output(shape: Shape): tf.TensorInfo {
       const [stored, dataId] = [new Stored(undefined, 'float32', 1), {}];
-      stored.block = device.heap.allocate(4 * tf.util.sizeFromShape(shape as number[]));
+      stored.block = this.runner.allocate(tf.util.sizeFromShape(shape as number[]));
       this.inHeap.add(stored);
       this.data.set(dataId, stored);
-      this.made.push(dataId);
+      this.made?.push(dataId);
       return { dataId, shape: shape as number[], dtype: 'float32' };
     }
 
@@ -159,7 +157,7 @@ export function createBackend(device: Device): CpuBackend {
 
     private leaveHeap(stored: Stored): void {
       if (!stored.block) return;
-      device.heap.free(stored.block);
+      stored.block.heap.free(stored.block);
       stored.block = undefined;
       this.inHeap.delete(stored);
     }

@@ -7,14 +7,19 @@ export interface Arena {
   readonly base: number;
 }
 
-export interface Block {
+export interface Stretch {
   readonly arena: Arena;
   readonly address: number;
   readonly bytes: number;
 }
 
+export interface Block extends Stretch {
+  /** Where it goes back to. */
+  readonly heap: Heap;
+}
+
 /** Gives new memory of at least so many bytes, aligned to `ALIGNMENT`, or throws. */
-export type Grow = (bytes: number) => Block;
+export type Grow = (bytes: number) => Stretch;
 
 /** A cache line, and the widest vector. */
 export const ALIGNMENT = 64;
@@ -42,7 +47,7 @@ export class Heap {
       index = this.addGap(arena, address, gained);
     }
     const gap = gaps[index];
-    const block = { arena: gap.arena, address: gap.address, bytes };
+    const block = { arena: gap.arena, address: gap.address, bytes, heap: this };
     gap.address += size;
     gap.bytes -= size;
     if (gap.bytes === 0) gaps.splice(index, 1);
@@ -80,8 +85,23 @@ export class Heap {
   }
 }
 
-export function floats({ arena, address, bytes }: Block): Float32Array {
-  return new Float32Array(arena.buffer, address - arena.base, bytes / 4);
+let accesses = 0;
+
+/** Counts the calls of `floats`. Work that includes one cannot be repeated from its launches alone. */
+export function hostAccesses(): number {
+  return accesses;
+}
+
+/** The values of a block, for JavaScript to read or write. */
+export function floats(block: Block): Float32Array {
+  accesses++;
+  return new Float32Array(block.arena.buffer, block.address - block.arena.base, block.bytes / 4);
+}
+
+/** Gives a new block its first values. */
+export function initialise(block: Block, values: ArrayLike<number>): Block {
+  new Float32Array(block.arena.buffer, block.address - block.arena.base, block.bytes / 4).set(values);
+  return block;
 }
 
 export function doubles({ arena, address, bytes }: Block): Float64Array {

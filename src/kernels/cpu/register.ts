@@ -13,6 +13,7 @@ import { sparseRows, sparseRowsOfEach } from '../sparse-rows.js';
 import { tile, untile } from '../tiles.js';
 import { createBackend, type CpuBackend } from './backend.js';
 import type { Device } from './device.js';
+import { playback, playbackOnCpu } from './replay/playback.js';
 import { ARITHMETIC } from './stock/arithmetic.js';
 import { MATMUL } from './stock/matmul.js';
 import { MOVEMENT } from './stock/movement.js';
@@ -84,6 +85,7 @@ export function registerCpuBackend(name: string, device: Device): void {
   register(axisProduct, axisProductOnCpu);
   register(modeProduct, modeProductOnCpu);
   register(modeWeightGradient, modeWeightGradientOnCpu);
+  register(playback, playbackOnCpu);
   adamW.registerKernel<CpuBackend>(name, (backend, inputs, spec) =>
     backend.operate(() => adamWOnCpu(backend, inputs, spec)),
   );

@@ -3,6 +3,7 @@ import * as tf from '@tensorflow/tfjs';
 import type { Shape } from '../../operation.js';
 import { areCounts, type CpuBackend } from '../backend.js';
 import { floats } from '../heap.js';
+import { fill } from '../tuned/memory.js';
 import type { Overrides } from './override.js';
 import { copy, stridesOf, viewOf, type View } from './strided.js';
 
@@ -84,7 +85,7 @@ export const MOVEMENT: Overrides = {
     const arePairs = paddings.length === x.shape.length && paddings.every((pair) => pair.length === 2);
     if (!arePairs || !areCounts(...paddings)) return undefined;
     const output = backend.output(x.shape.map((length, axis) => paddings[axis][0] + length + paddings[axis][1]));
-    floats(backend.block(output)).fill(constantValue);
+    fill(backend.runner, backend.block(output), constantValue);
     copy(
       backend,
       x.shape,

@@ -105,16 +105,12 @@ export function adamWOnCpu(backend: CpuBackend, [count, ...tensors]: tf.Tensor[]
   return [scalar(norm), scalar(updates), ...results];
 }
 
-/** A tensor of the same values that may be overwritten: its own memory, unless something else refers to that. */
+/** A tensor of the same values that may be overwritten: itself, unless something else refers to its memory. */
 function ownCopy(backend: CpuBackend, tensor: tf.Tensor): tf.TensorInfo {
-  const { dataId, shape, dtype } = tensor;
   const source = backend.block(tensor);
   // Relabelled integers get a new block each time, and are copied too.
-  if (backend.refCount(dataId) === 1 && source === backend.block(tensor)) {
-    backend.incRef(dataId);
-    return { dataId, shape, dtype };
-  }
-  const copy = backend.output(shape);
+  if (backend.refCount(tensor.dataId) === 1 && source === backend.block(tensor)) return tensor;
+  const copy = backend.output(tensor.shape);
   floats(backend.block(copy)).set(floats(source));
   return copy;
 }

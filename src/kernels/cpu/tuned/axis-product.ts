@@ -14,7 +14,7 @@ export function axisProductOnCpu(
   const starts = new Float64Array(2 * count);
   for (let n = 0; n < count; n++) starts[2 * n + 1] = n * inner * columns;
   multiplyMatrices(backend, {
-    ...{ a: backend.runner.upload(spec.matrix.values), aRow: rowStride, aInner: columnStride },
+    ...{ a: backend.runner.upload(spec.matrix.values).address, aRow: rowStride, aInner: columnStride },
     ...{ b: backend.address(x), bInner: columns, bColumn: 1 },
     ...{ out: backend.address(y), rows, inner, columns, starts },
   });

@@ -4,10 +4,10 @@ import { orient, type ConvolutionSpec } from '../../convolution.js';
 import { countOf, stencilArguments, type Stencil } from '../../stencil.js';
 import type { CpuBackend } from '../backend.js';
 import * as k from '../builder/index.js';
-import { floats } from '../heap.js';
 import { unitsPerTask, WIDTH } from '../runner.js';
 import { copy } from '../stock/strided.js';
 import { gemm } from './gemm.js';
+import { fill } from './memory.js';
 
 const PATCHES = {
   ...({ x: 'pointer', groups: 'int', inputs: 'int', outputs: 'int', rows: 'int', depth: 'int', pitch: 'int' } as const),
@@ -151,7 +151,7 @@ export function convolutionOnCpu(
 
   const packed = runner.temporary(groups * panels * depth * WIDTH);
   const [whole, rest] = [Math.floor(outputs / WIDTH), outputs % WIDTH];
-  if (rest > 0) floats(packed).fill(0);
+  if (rest > 0) fill(runner, packed, 0);
   const pack = (first: number, count: number, width: number): void => {
     const to = [panels * depth * WIDTH, depth * WIDTH, inputs * WIDTH, WIDTH, 1];
     const from = [groupStride, WIDTH * outStride, tapStride, inStride, outStride];
@@ -165,7 +165,7 @@ export function convolutionOnCpu(
   pack(0, whole, WIDTH);
   pack(whole, 1, rest);
 
-  const offsets = bias ? backend.address(bias) : runner.upload(new Float32Array(groups * outputs));
+  const offsets = bias ? backend.address(bias) : runner.upload(new Float32Array(groups * outputs)).address;
   const operands = { filter: packed.address, bias: offsets, y: backend.address(y) };
   runner.launch(forward, { ...args, ...operands }, Math.ceil((bands * groups) / perTask), scratch);
 }

@@ -35,6 +35,11 @@ export const formulaKernel = memoize(
       const tensors = operands.map((_, i) => a.tensors.pointer(i));
       const isInput = (operand: number): boolean => operand < formula.inputs.length;
 
+      operands.forEach(({ shared }, i) => {
+        if (!shared || isInput(i)) return;
+        const size = sizes[i].mul(k.lanes());
+        k.range(task.mul(size), task.add(1).mul(size), k.lanes(), (at) => tensors[i].store(at, 0));
+      });
       k.shareOf(task, a.perTask, a.blocks, (block) => {
         let free = scratch.at(analyse(formula).workspace * WIDTH);
         const places = operands.map(({ shared }, i) => {

@@ -128,7 +128,7 @@ export function linearOnCpu(
   addresses.splice(
     plan.inputs.length,
     0,
-    runner.upload(ONE_BLOCK),
+    runner.upload(ONE_BLOCK).address,
     ...outputs.map((output) => backend.address(output)),
   );
   const [blocks, segmentCount] = [operands[0].shape[0], segments.length - 1];

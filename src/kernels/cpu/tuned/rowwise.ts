@@ -2,7 +2,7 @@ import type * as tf from '@tensorflow/tfjs';
 import { analyse } from '../../formula/schedule.js';
 import type { RowwiseSpec } from '../../rowwise.js';
 import type { CpuBackend } from '../backend.js';
-import { floats } from '../heap.js';
+import * as k from '../builder/index.js';
 import { unitsPerTask, WIDTH } from '../runner.js';
 import { formulaKernel, termTable } from './formula-kernel.js';
 
@@ -37,9 +37,7 @@ export function rowwiseOnCpu(
   const targets = outputs.map((output, i) => {
     const block = backend.block(output);
     if (!formula.outputs[i].shared) return block;
-    const partial = runner.temporary((tasks * lanes * block.bytes) / 4);
-    floats(partial).fill(0);
-    return partial;
+    return runner.temporary((tasks * lanes * block.bytes) / 4);
   });
   for (const { address } of targets) tensors.push(address);
   const scratch = (workspace + (isTiled ? 0 : features)) * WIDTH;
@@ -51,17 +49,26 @@ export function rowwiseOnCpu(
   );
 
   outputs.forEach((output, i) => {
-    if (formula.outputs[i].shared) addUp(floats(targets[i]), lanes, floats(backend.block(output)));
+    if (!formula.outputs[i].shared) return;
+    const { address, bytes } = backend.block(output);
+    const args = {
+      partial: targets[i].address,
+      totals: address,
+      entries: bytes / 4,
+      parts: tasks,
+      perTask: unitsPerTask(8 * lanes * tasks),
+    };
+    runner.launch(addUp, args, Math.ceil(args.entries / args.perTask));
   });
 }
 
-/** From `[tasks, entries, lanes]` to `[entries]`. */
-function addUp(partial: Float32Array, lanes: number, totals: Float32Array): void {
-  for (let entry = 0; entry < totals.length; entry++) {
-    let total = 0;
-    for (let at = entry * lanes; at < partial.length; at += totals.length * lanes) {
-      for (let lane = 0; lane < lanes; lane++) total += partial[at + lane];
-    }
-    totals[entry] = total;
-  }
-}
+/** From `[parts, entries, lanes]` to `[entries]`. */
+const addUp = new k.Kernel(
+  { partial: 'pointer', totals: 'pointer', entries: 'int', parts: 'int', perTask: 'int' },
+  (a, task) =>
+    k.shareOf(task, a.perTask, a.entries, (entry) => {
+      const total = k.vector(0).variable();
+      k.repeat(a.parts, (part) => total.set(total.add(a.partial.load(part.mul(a.entries).add(entry).mul(k.lanes())))));
+      a.totals.storeFirst(entry, k.acrossLanes(total));
+    }),
+);

@@ -1,9 +1,10 @@
-/** Sets of rows. This is a few operations for each row, so it runs in JavaScript. */
+/** Sets of rows. */
 import type * as tf from '@tensorflow/tfjs';
 import type { SetSumSpec } from '../../set-sum.js';
+import { sparseMatrix } from '../../sparse-matrix.js';
 import type { CpuBackend } from '../backend.js';
-import { floats } from '../heap.js';
-import { WIDTH } from '../runner.js';
+import * as k from '../builder/index.js';
+import { unitsPerTask, WIDTH } from '../runner.js';
 
 export interface SetNumbers {
   /** The number of each row's set, counted over the whole batch, or −1 if it is in none. */
@@ -41,24 +42,66 @@ export function numberSets(
   return { from, to, count };
 }
 
+const FIELDS = { tiled: 'pointer', sums: 'pointer', features: 'int', count: 'int', perTask: 'int' } as const;
+
+function rowOf({ tiled, features }: k.Values<typeof FIELDS>, row: k.Int): k.Pointer {
+  return tiled.at(row.div(WIDTH).mul(features).mul(WIDTH).add(row.rem(WIDTH)));
+}
+
+/** Kahan's compensation keeps the sum over a large set accurate. */
+const summing = new k.Kernel({ ...FIELDS, starts: 'table', indices: 'table' }, (a, task) =>
+  k.shareOf(task, a.perTask, a.count, (set) =>
+    k.repeat(a.features, (feature) => {
+      const [total, lost] = [k.vector(0).variable(), k.vector(0).variable()];
+      k.range(a.starts.int(set), a.starts.int(set.add(1)), 1, (n) => {
+        const term = rowOf(a, a.indices.int(n)).broadcast(feature.mul(WIDTH)).sub(lost);
+        const next = total.add(term);
+        lost.set(next.sub(total).sub(term));
+        total.set(next);
+      });
+      a.sums.storeFirst(set.mul(a.features).add(feature), total);
+    }),
+  ),
+);
+
+const spreading = new k.Kernel({ ...FIELDS, sets: 'table' }, (a, task) =>
+  k.shareOf(task, a.perTask, a.count, (row) => {
+    const [set, to] = [a.sets.int(row), rowOf(a, row)];
+    k.when(
+      set.less(0),
+      () => k.repeat(a.features, (feature) => to.storeFirst(feature.mul(WIDTH), 0)),
+      () =>
+        k.repeat(a.features, (feature) =>
+          to.storeFirst(feature.mul(WIDTH), a.sums.broadcast(set.mul(a.features).add(feature))),
+        ),
+    );
+  }),
+);
+
 export function setSumOnCpu(
   backend: CpuBackend,
   [x, ...ids]: tf.Tensor[],
   spec: SetSumSpec,
   [output]: tf.TensorInfo[],
 ): void {
+  const { runner } = backend;
   const { from, to, count } = numberSets(backend, spec.from.batch, [spec.from.items, spec.to.items], ids);
-  const features = output.shape[1];
-  const [source, target] = [backend.block(x), backend.block(output)].map(floats);
-  const sums = new Float64Array(count * features);
-  const start = (row: number): number => (row - (row % WIDTH)) * features + (row % WIDTH);
-  for (let row = 0; row < from.length; row++) {
-    for (let f = 0, at = start(row); f < features && from[row] >= 0; f++)
-      sums[from[row] * features + f] += source[at + f * WIDTH];
-  }
-  target.fill(0);
-  for (let row = 0; row < to.length; row++) {
-    for (let f = 0, at = start(row); f < features && to[row] >= 0; f++)
-      target[at + f * WIDTH] = sums[to[row] * features + f];
-  }
+  const column = Int32Array.from(from.keys()).filter((row) => from[row] >= 0);
+  const members = sparseMatrix(count, from.length, { row: column.map((row) => from[row]), column, weight: column });
+  const [blocks, features] = output.shape;
+  const sums = runner.temporary(count * features).address;
+  const setsPerTask = unitsPerTask((64 * features * from.length) / Math.max(count, 1));
+  runner.launch(
+    summing,
+    { ...members, tiled: backend.address(x), sums, features, count, perTask: setsPerTask },
+    Math.ceil(count / setsPerTask),
+  );
+
+  const [sets, perTask] = [new Int32Array(blocks * WIDTH).fill(-1), WIDTH * unitsPerTask(16 * WIDTH * features)];
+  sets.set(to);
+  runner.launch(
+    spreading,
+    { tiled: backend.address(output), sums, features, count: sets.length, perTask, sets },
+    Math.ceil(sets.length / perTask),
+  );
 }

@@ -7,9 +7,9 @@ import { memoize } from '../../../algebra/memoize.js';
 import { coversAllWeights, ONES, type LinearPlan, type Region } from '../../linear-plan.js';
 import type { CpuBackend } from '../backend.js';
 import * as k from '../builder/index.js';
-import { floats } from '../heap.js';
 import { WIDTH } from '../runner.js';
 import { columnsPerPass, gemm } from './gemm.js';
+import { fill } from './memory.js';
 import { ONE_BLOCK } from './linear.js';
 import { transposeSquare } from './squares.js';
 
@@ -150,10 +150,10 @@ export function weightGradientOnCpu(
   const { runner } = backend;
   const { jobs, uses, tasks, scratch } = schedule(plan, columnsPerPass(runner.device.target.lanes) * WIDTH);
   const tensors = operands.map((operand) => backend.address(operand));
-  tensors.push(runner.upload(ONE_BLOCK));
+  tensors.push(runner.upload(ONE_BLOCK).address);
   for (const gradient of gradients) {
     const block = backend.block(gradient);
-    if (!coversAllWeights(plan)) floats(block).fill(0);
+    if (!coversAllWeights(plan)) fill(runner, block, 0);
     tensors.push(block.address);
   }
   runner.launch(kernel, { tensors, blocks: operands[0].shape[0], jobs, uses }, tasks, scratch);
