@@ -118,6 +118,8 @@ function emit(program: Program, lanes: number) {
         return `store(v, ${name(s.value)}, check(${name(s.address)} + ${s.offset}, ${lanes}))`;
       case 'storeFirst':
         return `floats[check(${name(s.address)} + ${s.offset}, 1)] = v[${name(s.value)}]`;
+      case 'prefetch':
+        return '';
       case 'loop':
         return `for (; ${name(s.counter)} < ${name(s.end)}; ${name(s.counter)} += ${s.step}) { ${block(s.body)} }`;
       case 'if':

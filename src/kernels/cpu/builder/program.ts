@@ -41,6 +41,8 @@ export type Statement =
       readonly offset: number;
       readonly value: Register;
     }
+  /** A hint that the address will be used soon. It may lie outside all memory. */
+  | { readonly kind: 'prefetch'; readonly address: Register; readonly offset: number }
   /** `while (counter < end) { body; counter += step }` */
   | {
       readonly kind: 'loop';

@@ -140,6 +140,10 @@ export class Pointer extends Held {
     const [address, offset] = this.locate(index);
     emit({ kind: 'store', address, offset, value: vector(value).register });
   }
+  prefetch(index: IntLike = 0): void {
+    const [address, offset] = this.locate(index);
+    emit({ kind: 'prefetch', address, offset });
+  }
   storeFirst(index: IntLike, value: VectorLike): void {
     const [address, offset] = this.locate(index);
     emit({ kind: 'storeFirst', address, offset, value: vector(value).register });

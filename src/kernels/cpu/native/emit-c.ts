@@ -17,11 +17,12 @@ typedef unsigned Bits __attribute__((vector_size(${4 * lanes})));
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (Mask){__VA_ARGS__})
 #endif
 INLINE Vector splat(float x) { return (Vector){${each(() => 'x')}}; }
-INLINE Vector choose(Mask m, Vector yes, Vector no) { return (Vector)((m & (Mask)yes) | (~m & (Mask)no)); }
 #if defined(__AVX__) && ${lanes} == 8
 INLINE Vector root(Vector x) { return __builtin_ia32_sqrtps256(x); }
 INLINE Vector larger(Vector a, Vector b) { return __builtin_ia32_maxps256(a, b); }
+INLINE Vector choose(Mask m, Vector yes, Vector no) { return __builtin_ia32_blendvps256(no, yes, (Vector)m); }
 #else
+INLINE Vector choose(Mask m, Vector yes, Vector no) { return (Vector)((m & (Mask)yes) | (~m & (Mask)no)); }
 INLINE Vector root(Vector x) { return (Vector){${each((i) => `__builtin_sqrtf(x[${i}])`)}}; }
 INLINE Vector larger(Vector a, Vector b) { return choose(a > b, a, b); }
 #endif
@@ -57,6 +58,8 @@ function emitStatement(s: Statement): string {
       return `${access('Unaligned', name(s.address), s.offset)} = ${name(s.value)};`;
     case 'storeFirst':
       return `${access('float', name(s.address), s.offset)} = ${name(s.value)}[0];`;
+    case 'prefetch':
+      return `__builtin_prefetch(&${access('float', name(s.address), s.offset)}, 0, 2);`;
     case 'loop':
       return `for (; ${name(s.counter)} < ${name(s.end)}; ${name(s.counter)} += ${s.step}) {\n${emitBlock(s.body)}}`;
     case 'if':

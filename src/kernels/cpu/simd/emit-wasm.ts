@@ -101,6 +101,8 @@ function emitRoutine({ parameters, registers, body }: Routine, features: WasmFea
         return [get(s.address), get(s.value), V128.store, memory(s.offset)];
       case 'storeFirst':
         return [get(s.address), get(s.value), V128.storeLane, memory(s.offset), 0];
+      case 'prefetch':
+        return [];
       case 'loop': {
         const goesOn = [get(s.counter), get(s.end), I32.less];
         const advance = [get(s.counter), I32.const, signed(s.step), I32.add, set(s.counter)];

@@ -71,11 +71,17 @@ export const formulaKernel = memoize(
             const first = places[operand].at(featuresOf(fields.slice(0, field)).add(channel).mul(WIDTH).add(lane));
             return first.at(channelsOf(fields[field]).mul(component * WIDTH));
           };
+          // A formula walks more runs at once than the processor follows, so each access announces that of the next block.
+          const visit = (entry: Entry<k.Int>): k.Pointer => {
+            const place = locate(entry);
+            if (isTiled) place.prefetch(sizes[entry.operand].mul(WIDTH));
+            return place;
+          };
           writeFormula(formula, {
             ...arithmetic(formula, a, scratch),
-            load: (entry) => (operands[entry.operand].shared ? locate(entry).broadcast() : locate(entry).load()),
+            load: (entry) => (operands[entry.operand].shared ? locate(entry).broadcast() : visit(entry).load()),
             store: (entry, value) =>
-              locate(entry).store(0, operands[entry.operand].shared ? value.add(locate(entry).load()) : value),
+              operands[entry.operand].shared ? locate(entry).store(0, value.add(locate(entry).load())) : visit(entry).store(0, value),
           });
         });
         convert(untileBlock, false);
