@@ -1,4 +1,4 @@
-import type { Log } from './progress.js';
+import { warner, type Log } from './progress.js';
 
 /** Shows each warning at once, and keeps it for the JSON. */
 export function collectWarnings(log: Log): { warnings: string[]; warn: (message: string) => void } {
@@ -7,7 +7,7 @@ export function collectWarnings(log: Log): { warnings: string[]; warn: (message:
     warnings,
     warn(message) {
       warnings.push(message);
-      log.write(`warning: ${message}\n`);
+      warner(log)(message);
     },
   };
 }

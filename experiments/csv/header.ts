@@ -43,24 +43,27 @@ export function squeeze(text: string, separator: string): string {
 /** The first line that names every column of numbers, split by whichever separator makes it do so. */
 export function findHeader(text: string, columns: Columns): Header {
   const wanted = Object.keys(columns.numbers);
-  const readings = text.split('\n', MAX_LINES_ABOVE + 1).flatMap((line, index) =>
-    SEPARATORS.map((separator) => {
+  const readings = [];
+  for (const [index, line] of text.split('\n', MAX_LINES_ABOVE + 1).entries()) {
+    for (const separator of SEPARATORS.filter((candidate) => line.includes(candidate))) {
       // NumPy writes a header as a comment.
       const cells = splitLine(line.replace(/^\s*#/, ''), separator);
       const names = cells.map(simplify);
       const missing = wanted.filter((column) => !columns.numbers[column].some((heading) => names.includes(heading)));
-      return { separator, line: index + 1, cells, names, missing };
-    }),
-  );
-  const [best] = readings.toSorted((a, b) => a.missing.length - b.missing.length);
-  if (best.missing.length === 0) {
+      readings.push({ separator, line: index + 1, cells, names, missing });
+      if (missing.length === 0) break;
+    }
+    if (readings.at(-1)?.missing.length === 0) break;
+  }
+  const best = readings.toSorted((a, b) => a.missing.length - b.missing.length).at(0);
+  if (best?.missing.length === 0) {
     const { separator, line, cells, names } = best;
     const all = Object.entries({ ...columns.numbers, ...columns.labels });
     const places = all.map(([column, headings]) => [column, placeOf(names, headings, column in columns.numbers)]);
     return { separator, lines: line, headings: cells, places: Object.fromEntries(places) as Header['places'] };
   }
 
-  const firstLine = readings.find(({ cells }) => cells.length > 0)?.line;
+  const firstLine = text.slice(0, text.search(/\S/)).split('\n').length;
   const bare = readings.find(
     ({ line, cells }) => line === firstLine && cells.length === wanted.length && cells.every(isNumber),
   );
@@ -69,7 +72,7 @@ export function findHeader(text: string, columns: Columns): Header {
     return { separator: bare.separator, lines: 0, headings: [], places };
   }
   const fault =
-    best.missing.length > wanted.length - 2
+    !best || best.missing.length > wanted.length - 2
       ? `No header was found in its first ${MAX_LINES_ABOVE} lines`
       : `The header in line ${best.line} has no column ${best.missing.join(', ')}`;
   throw new FormatError(`${fault}. Give a table with the columns ${wanted.join(', ')}.`);

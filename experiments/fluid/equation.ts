@@ -7,9 +7,9 @@ const SIZE = 64;
 const MAX_WAVE_NUMBER = 8;
 /** Of the side of the square, 2π, and the root mean square speed at the start, 1. */
 const REYNOLDS_NUMBER = 1000;
-const FRAME_TIME = 0.15;
-/** Runge–Kutta is stable while |u| + |v| stays below 4.4 at the highest wave number, which is 21. */
-const STEPS_PER_FRAME = 5;
+const FRAME_TIME = 0.2;
+/** Runge–Kutta is stable while |u| + |v| stays below 5.4 at the highest wave number, which is 21. */
+const STEPS_PER_FRAME = 8;
 
 export const equation: Equation = {
   name: 'fluid',

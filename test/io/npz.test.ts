@@ -46,7 +46,8 @@ describe('.npz', () => {
   });
 
   it.each([
-    ['size', 24, 0xf0000000, /claims 4026531840 bytes, but holds 320/],
+    ['size', 24, 0x70000000, /claims 1879048192 bytes, but holds 320/],
+    ['size', 24, 0xf0000000, /more than 2 GiB unpacked/],
     ['size', 24, 10, /holds more than the 10 bytes/],
     ['packed size', 20, 0xf0000000, /claim more bytes than it holds/],
     ['checksum', 16, 0, /"big.npy" does not match its checksum/],

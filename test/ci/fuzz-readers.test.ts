@@ -1,0 +1,3 @@
+import { fuzzEveryReader } from '../io/fuzz.js';
+
+fuzzEveryReader(10_000);

@@ -1,0 +1,3 @@
+import { fuzzEveryReader } from './fuzz.js';
+
+fuzzEveryReader(200);
