@@ -2,14 +2,16 @@ import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { REPLY_MARK, type Command, type Commands, type Reply } from './protocol.js';
-import type { Project } from './workloads/workload.js';
+import type { Package, Project } from './workloads/workload.js';
 
 /** How to launch one side of the comparison. */
 export interface Entrant {
   name: string;
   side: 'ours' | 'peer';
-  /** A peer runs only the workloads of its project. */
-  project?: Project;
+  /** A peer runs only the workloads that name it. */
+  peer?: Project | Package;
+  /** In place of the number that the others have. */
+  threads?: number;
   program: string;
   args: string[];
   env?: NodeJS.ProcessEnv;

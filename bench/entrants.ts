@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Entrant } from './contestant.js';
-import type { Project } from './workloads/workload.js';
+import type { Package, Project } from './workloads/workload.js';
 
 export const PEER_MODES = ['eager', 'compiled'] as const;
 export type PeerMode = (typeof PEER_MODES)[number];
@@ -20,23 +20,33 @@ export const PROJECTS: Readonly<Record<Project, { title: string; mark: string; p
   cliffordlayers: { title: 'cliffordlayers', mark: 'cliffordlayers/__init__.py', packages: 'torch and safetensors' },
 };
 
+export const PACKAGES: readonly Package[] = ['ezgatr', 'lgatr', 'tfga'];
+
+/** What all peers run on. */
+export interface Python {
+  readonly python: string;
+  readonly threads: number;
+}
+
 const beside = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
-/** This library on one back end. */
-export function ourEntrant(backend: string): Entrant {
+/** This library on one back end. A name such as `native:1` gives it its own number of threads. */
+export function ourEntrant(name: string, scale = 1): Entrant {
   const typeScriptLoader = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
+  const [backend, threads] = name.split(':');
   return {
-    name: backend,
+    name,
     side: 'ours',
     program: process.execPath,
-    args: ['--import', typeScriptLoader, beside('worker.ts'), backend],
+    args: ['--import', typeScriptLoader, beside('worker.ts'), backend, String(scale)],
+    ...(threads !== undefined && { threads: Number(threads) }),
   };
 }
 
 /** Every thread pool gets the same count, and OpenBLAS is left to pick the kernels that suit the processor. */
-function pythonEnvironment(threads: number): NodeJS.ProcessEnv {
+function peerEntrant(name: string, peer: Project | Package, { python, threads }: Python, args: string[]): Entrant {
   const count = String(threads);
-  return {
+  const env = {
     ...process.env,
     OMP_NUM_THREADS: count,
     MKL_NUM_THREADS: count,
@@ -45,26 +55,23 @@ function pythonEnvironment(threads: number): NodeJS.ProcessEnv {
     OPENBLAS_L2_SIZE: undefined,
     PYTHONDONTWRITEBYTECODE: '1',
   };
+  return { name, side: 'peer', peer, program: python, args, env };
 }
 
 /** A project's official code in one mode. Throws if `checkout` does not hold it. */
-export function officialEntrant(
-  project: Project,
-  python: string,
-  checkout: string,
-  mode: PeerMode,
-  threads: number,
-): Entrant {
+export function officialEntrant(project: Project, checkout: string, mode: PeerMode, python: Python): Entrant {
   const { title, mark } = PROJECTS[project];
   if (!existsSync(join(checkout, mark))) {
     throw new Error(`${checkout} has no ${mark}. Give --${project} the root of a checkout of the official ${title}.`);
   }
-  return {
-    name: `official ${mode}`,
-    side: 'peer',
-    project,
-    program: python,
-    args: [beside(`peers/official_${project}.py`), resolve(checkout), mode],
-    env: pythonEnvironment(threads),
-  };
+  return peerEntrant(`official ${mode}`, project, python, [
+    beside(`peers/official_${project}.py`),
+    resolve(checkout),
+    mode,
+  ]);
+}
+
+/** A package that is installed in that Python. */
+export function packageEntrant(name: Package, mode: PeerMode, python: Python): Entrant {
+  return peerEntrant(`${name} ${mode}`, name, python, [beside(`peers/${name}_peer.py`), mode]);
 }

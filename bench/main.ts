@@ -1,18 +1,21 @@
 /** `npm run bench`. It exits with 2 after a usage error, and with 1 if one of our back ends fails or disagrees. */
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as tf from '@tensorflow/tfjs';
 import { CommanderError } from 'commander';
-import { PROJECTS } from './entrants.js';
+import { drawChart } from './chart.js';
+import { Contestant } from './contestant.js';
+import { ourEntrant, PROJECTS } from './entrants.js';
 import { countOnGpu } from './gpu-counts.js';
+import type { Limits } from './limits.js';
 import { describeMachine } from './machine.js';
 import { parsePlan, type Plan } from './options.js';
 import { race } from './race.js';
 import { formatReport, type Report, type WorkloadReport } from './report.js';
 import { summarize } from './summary.js';
 import { writeTensors } from './tensor-file.js';
-import { WORKLOADS } from './workloads/index.js';
+import { WORKLOADS, workloadsAt } from './workloads/index.js';
 import type { Project } from './workloads/workload.js';
 
 function howToAdd(project: Project): string {
@@ -23,17 +26,32 @@ function howToAdd(project: Project): string {
   );
 }
 
-async function runWorkload(name: string, { entrants, schedule }: Plan, folder: string): Promise<WorkloadReport> {
-  const workload = WORKLOADS[name];
+/** WebAssembly does not reach the processor's peak, so without a compiler there are no limits. */
+async function limitsOf({ entrants, schedule: { threads } }: Plan): Promise<Limits | undefined> {
+  if (!entrants.some(({ name }) => name === 'native')) return undefined;
+  const contestant = new Contestant(ourEntrant('native'));
+  try {
+    await contestant.ask('start', { threads });
+    return await contestant.ask('limits', {});
+  } catch {
+    return undefined;
+  } finally {
+    await contestant.close();
+  }
+}
+
+async function runWorkload(name: string, { entrants, schedule, scale }: Plan, folder: string): Promise<WorkloadReport> {
+  const workload = workloadsAt(scale)[name];
   const { description, settings } = workload;
   const problemPath = join(folder, 'problem.safetensors');
   const problem = tf.tidy(() => workload.problem());
   await writeTensors(problemPath, problem);
+  const necessary = workload.necessary(problem);
   tf.dispose(problem);
   const progress = (text: string): void => console.error(`${name}: ${text}`);
-  const field = entrants.filter(({ side, project }) => side === 'ours' || project === workload.project);
+  const field = entrants.filter(({ peer }) => !peer || workload.peers.includes(peer));
   const outcomes = await race(field, { workload: name, settings, problemPath }, schedule, progress);
-  return { name, description, settings, contestants: summarize(outcomes) };
+  return { name, description, settings, necessary, contestants: summarize(outcomes) };
 }
 
 async function run(plan: Plan): Promise<void> {
@@ -45,9 +63,11 @@ async function run(plan: Plan): Promise<void> {
   // The time of a software adapter says nothing about a GPU.
   const entrants = plan.entrants.filter(({ name }) => name !== 'webgpu' || !report.gpu?.isSoftware);
   const timed = entrants.some(({ side }) => side === 'ours') ? plan.workloads : [];
-  for (const project of new Set(timed.map((name) => WORKLOADS[name].project))) {
-    if (!entrants.some((entrant) => entrant.project === project)) console.error(howToAdd(project));
+  for (const project of Object.keys(PROJECTS) as Project[]) {
+    const isWanted = timed.some((name) => WORKLOADS[name].peers.includes(project));
+    if (isWanted && !entrants.some(({ peer }) => peer === project)) console.error(howToAdd(project));
   }
+  report.limits = await limitsOf(plan);
   await tf.setBackend('cpu');
   const folder = mkdtempSync(join(tmpdir(), 'tfjs-clifford-bench-'));
   process.once('exit', () => rmSync(folder, { recursive: true }));
@@ -55,6 +75,7 @@ async function run(plan: Plan): Promise<void> {
   for (const name of timed) report.workloads.push(await runWorkload(name, { ...plan, entrants }, folder));
 
   console.log(plan.json ? JSON.stringify(report, null, 2) : formatReport(report));
+  if (plan.chart) writeFileSync(plan.chart, drawChart(report));
   const standings = report.workloads.flatMap(({ contestants }) => contestants);
   if (standings.some((standing) => standing.side === 'ours' && 'failure' in standing)) process.exitCode = 1;
 }

@@ -1,16 +1,26 @@
 /** The command line of `npm run bench`. */
 import { availableParallelism } from 'node:os';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { officialEntrant, ourEntrant, PEER_MODES, PROJECTS, type PeerMode } from './entrants.js';
+import {
+  officialEntrant,
+  ourEntrant,
+  packageEntrant,
+  PACKAGES,
+  PEER_MODES,
+  PROJECTS,
+  type PeerMode,
+} from './entrants.js';
 import type { Entrant } from './contestant.js';
 import { reasonOf } from './protocol.js';
 import type { Schedule } from './race.js';
-import type { Project } from './workloads/workload.js';
+import type { Package, Project } from './workloads/workload.js';
 
 export interface Plan {
   workloads: string[];
   entrants: Entrant[];
   schedule: Schedule;
+  scale: number;
+  chart?: string;
   json: boolean;
 }
 
@@ -21,6 +31,9 @@ interface Flags extends Partial<Record<Project, string>> {
   turn: number;
   python: string;
   peerMode: PeerMode[];
+  packages: Package[];
+  scale: number;
+  chart?: string;
   json: boolean;
 }
 
@@ -35,12 +48,18 @@ function names(text: string): string[] {
   return [...new Set(listed)];
 }
 
-function peerModes(text: string): PeerMode[] {
-  return names(text).map((name) => {
-    const mode = PEER_MODES.find((known) => known === name);
-    if (mode === undefined) throw new InvalidArgumentError(`The modes are ${PEER_MODES.join(' and ')}.`);
-    return mode;
-  });
+function backends(text: string): string[] {
+  const listed = names(text);
+  for (const name of listed) name.split(':').slice(1).forEach(positiveInteger);
+  return listed;
+}
+
+function someOf<Name extends string>(known: readonly Name[]): (text: string) => Name[] {
+  return (text) =>
+    names(text).map((name) => {
+      if (!known.includes(name as Name)) throw new InvalidArgumentError(`Choose from ${known.join(' and ')}.`);
+      return name as Name;
+    });
 }
 
 /** Throws a `CommanderError`, having printed its message, after a usage error or `--help`. */
@@ -52,7 +71,10 @@ export function parsePlan(args: string[], knownWorkloads: string[]): Plan {
     .exitOverride();
   command
     .addArgument(command.createArgument('[workloads...]', 'all by default').choices(knownWorkloads))
-    .option('--backend <names>', 'our back ends, joined by commas', names, ['native', 'simd'])
+    .option('--backend <names>', 'our back ends, joined by commas; native:1 has one thread', backends, [
+      'native',
+      'simd',
+    ])
     .option('--threads <count>', 'threads for every contestant', positiveInteger, availableParallelism())
     .option('--rounds <count>', 'timed turns for every contestant', positiveInteger, 7)
     .option('--turn <milliseconds>', 'the least length of a turn', positiveInteger, 500)
@@ -60,20 +82,27 @@ export function parsePlan(args: string[], knownWorkloads: string[]): Plan {
     .addOption(new Option('--cgenn <path>', 'a checkout of the official CGENN').env('BENCH_CGENN'))
     .addOption(new Option('--cliffordlayers <path>', 'a checkout of cliffordlayers').env('BENCH_CLIFFORDLAYERS'))
     .addOption(new Option('--python <path>', 'a Python with PyTorch').env('BENCH_PYTHON').default('python3'))
-    .option('--peer-mode <modes>', "the official code's modes, joined by commas", peerModes, [...PEER_MODES])
+    .option('--packages <names>', `other peers in that Python, of ${PACKAGES.join(', ')}`, someOf(PACKAGES), [])
+    .option('--scale <factor>', 'multiplies every batch', positiveInteger, 1)
+    .option('--chart <file>', 'where to write a chart of the ratios, as SVG')
+    .option('--peer-mode <modes>', "the peers' modes, joined by commas", someOf(PEER_MODES), [...PEER_MODES])
     .option('--json', 'print one JSON object in place of the tables', false)
     .parse(args, { from: 'user' });
 
-  const { backend, threads, rounds, turn, python, peerMode, json, ...checkouts } = command.opts<Flags>();
+  const { backend, threads, rounds, turn, python, peerMode, packages, scale, chart, json, ...checkouts } =
+    command.opts<Flags>();
   try {
     const peers = (Object.keys(PROJECTS) as Project[]).flatMap((project) => {
       const checkout = checkouts[project];
-      return checkout ? peerMode.map((mode) => officialEntrant(project, python, checkout, mode, threads)) : [];
+      return checkout ? peerMode.map((mode) => officialEntrant(project, checkout, mode, { python, threads })) : [];
     });
+    const others = packages.flatMap((name) => peerMode.map((mode) => packageEntrant(name, mode, { python, threads })));
     return {
       workloads: command.args.length > 0 ? [...new Set(command.args)] : knownWorkloads,
-      entrants: [...backend.map(ourEntrant), ...peers],
+      entrants: [...backend.map((name) => ourEntrant(name, scale)), ...peers, ...others],
       schedule: { threads, rounds, turnMilliseconds: turn },
+      scale,
+      chart,
       json,
     };
   } catch (error) {

@@ -2,6 +2,7 @@
  * The conversation between the benchmark and a contestant's process: one JSON request a line on its standard
  * input, and one marked JSON reply a line on its standard output. The process exits when its input closes.
  */
+import type { Limits } from './limits.js';
 
 /** Tells replies from whatever else a library prints. */
 export const REPLY_MARK = '@reply ';
@@ -13,6 +14,8 @@ export interface Commands {
   check: { request: { workload: string; settings: object; problemPath: string; resultPath: string }; reply: object };
   /** Repeats the workload's step for this long, at least once. Samples are milliseconds a step. */
   time: { request: { milliseconds: number }; reply: { samples: number[] } };
+  /** Measures the machine. Only our CPU back ends are asked. */
+  limits: { request: object; reply: Limits };
   /** The processor time that all threads of the process have used. */
   usage: { request: object; reply: { cpuMilliseconds: number } };
 }

@@ -94,8 +94,8 @@ export async function race(
     measurement: { versions: {}, setupSeconds: 0, agreement: null, samples: [], startBytes: null, peakBytes: null },
   }));
   try {
-    await takeTurns(lanes, async ({ contestant, measurement }) => {
-      measurement.versions = (await contestant.ask('start', { threads })).versions;
+    await takeTurns(lanes, async ({ entrant, contestant, measurement }) => {
+      measurement.versions = (await contestant.ask('start', { threads: entrant.threads ?? threads })).versions;
       measurement.startBytes = residentBytes(contestant.pid, 'VmRSS');
     });
     await checkAll(lanes, course, progress);

@@ -1,19 +1,24 @@
 /** A run as Markdown, which reads as well in a terminal as pasted into a page. */
 import type { GpuReport } from './gpu-counts.js';
+import type { Limits } from './limits.js';
 import type { Machine } from './machine.js';
 import type { Schedule } from './race.js';
 import type { Standing } from './summary.js';
+import type { Work } from './workloads/necessary.js';
 
 export interface WorkloadReport {
   name: string;
   description: string;
   settings: object;
+  necessary: Work;
   contestants: Standing[];
 }
 
 export interface Report extends Schedule {
   machine: Machine;
   workloads: WorkloadReport[];
+  /** If `native` ran. */
+  limits?: Limits;
   /** If `webgpu` was asked for. */
   gpu?: GpuReport;
 }
@@ -31,7 +36,20 @@ function table(rows: string[][]): string[] {
   });
 }
 
-function formatWorkload({ name, description, contestants }: WorkloadReport): string {
+/** The time that the necessary work takes at the machine's limits, and how near `native` comes to it. */
+function formatLimit({ necessary, contestants }: WorkloadReport, limits?: Limits): string[] {
+  const native = contestants.find(({ name }) => name === 'native');
+  if (!limits || !native || 'failure' in native) return [];
+  const [computing, moving] = [necessary.flops / limits.flopsPerSecond, necessary.bytes / limits.bytesPerSecond];
+  const milliseconds = 1000 * Math.max(computing, moving);
+  const share = Math.round((100 * milliseconds) / native.milliseconds.median);
+  return [
+    `Limit: ${threeDigits(milliseconds)} ms, set by ${computing > moving ? 'arithmetic' : 'memory'}. native reaches ${share}% of that speed.`,
+  ];
+}
+
+function formatWorkload(workload: WorkloadReport, limits?: Limits): string {
+  const { name, description, contestants } = workload;
   const timed = contestants.filter((standing) => 'milliseconds' in standing);
   const peers = [...new Set(timed.flatMap(({ speedups }) => Object.keys(speedups)))];
   const heading = ['Contestant', 'Median ms', 'Quartiles', 'Steps', ...peers.map((peer) => `vs ${peer}`)];
@@ -48,6 +66,7 @@ function formatWorkload({ name, description, contestants }: WorkloadReport): str
   ]);
   const standard = timed.find(({ agreement }) => agreement !== null)?.agreement?.with;
   const notes = [
+    ...formatLimit(workload, limits),
     ...(standard === undefined ? [] : [`Errors are relative to the results of ${standard}.`]),
     ...contestants.flatMap((standing) => ('failure' in standing ? `${standing.name} failed: ${standing.failure}` : [])),
   ];
@@ -74,7 +93,7 @@ function formatGpu({ adapter, isSoftware, workloads }: GpuReport): string[] {
   ];
 }
 
-export function formatReport({ machine, threads, rounds, workloads, gpu }: Report): string {
+export function formatReport({ machine, threads, rounds, workloads, limits, gpu }: Report): string {
   const versions = workloads
     .flatMap(({ contestants }) => contestants)
     .flatMap((standing) => ('versions' in standing ? Object.entries(standing.versions) : []))
@@ -83,7 +102,16 @@ export function formatReport({ machine, threads, rounds, workloads, gpu }: Repor
   const setting = [
     `Machine: ${machine.processor}, ${machine.cores} cores, ${memory}, ${machine.system}`,
     ...(versions.length > 0 ? [`Versions: ${[...new Set(versions)].join(', ')}`] : []),
+    ...(limits
+      ? [
+          `Limits: ${threeDigits(limits.flopsPerSecond / 1e9)} GFLOP/s, ${threeDigits(limits.bytesPerSecond / 1e9)} GB/s`,
+        ]
+      : []),
     `Threads: ${threads}. Rounds: ${rounds}. Load average before the run: ${machine.loadAverage.toFixed(2)}.`,
   ];
-  return [setting.join('\n'), ...workloads.map(formatWorkload), ...(gpu ? formatGpu(gpu) : [])].join('\n\n');
+  return [
+    setting.join('\n'),
+    ...workloads.map((workload) => formatWorkload(workload, limits)),
+    ...(gpu ? formatGpu(gpu) : []),
+  ].join('\n\n');
 }

@@ -1,11 +1,12 @@
-/** This library as a contestant. Usage: worker.ts BACKEND */
+/** This library as a contestant. Usage: worker.ts BACKEND SCALE */
 import { createInterface } from 'node:readline';
 import * as tf from '@tensorflow/tfjs';
 import manifest from '../package.json';
 import * as ga from '../src/index.js';
+import { measureLimits } from './limits.js';
 import { reasonOf, REPLY_MARK, type Commands, type Reply, type Request } from './protocol.js';
 import { readArrays, writeTensors } from './tensor-file.js';
-import { WORKLOADS } from './workloads/index.js';
+import { workloadsAt } from './workloads/index.js';
 import type { Trial } from './workloads/workload.js';
 
 const backend = process.argv[2] as Parameters<typeof ga.useBackend>[0];
@@ -14,7 +15,7 @@ let trial: Trial;
 async function check({ workload, problemPath, resultPath }: Commands['check']['request']): Promise<void> {
   const arrays = Object.entries(await readArrays(problemPath));
   const problem = Object.fromEntries(arrays.map(([key, { data, shape }]) => [key, tf.tensor(data, shape)]));
-  trial = WORKLOADS[workload].load(problem);
+  trial = workloadsAt(Number(process.argv[3]))[workload].load(problem);
   const results = await trial.check();
   await writeTensors(resultPath, results);
   tf.dispose(results);
@@ -43,6 +44,8 @@ async function answer(request: Request): Promise<Reply> {
       return {};
     case 'time':
       return { samples: await time(request.milliseconds) };
+    case 'limits':
+      return measureLimits();
     case 'usage': {
       const { user, system } = process.cpuUsage();
       return { cpuMilliseconds: (user + system) / 1000 };

@@ -1,6 +1,7 @@
 """The workloads on the official cliffordlayers. Usage: official_cliffordlayers.py CHECKOUT eager|compiled"""
 
 import sys
+from types import ModuleType
 
 import torch
 from torch import nn
@@ -9,7 +10,11 @@ from protocol import Contestant, Settings, Tensors, Trial, section, serve
 from training import compiled
 
 CHECKOUT, MODE = sys.argv[1:]
-sys.path.insert(0, CHECKOUT)
+
+# The package's own __init__ only asks for its installed version, which a checkout does not have.
+package = ModuleType("cliffordlayers")
+package.__path__ = [f"{CHECKOUT}/cliffordlayers"]
+sys.modules[package.__name__] = package
 
 from cliffordlayers.nn.modules.cliffordconv import CliffordConv2d
 from cliffordlayers.nn.modules.cliffordfourier import CliffordSpectralConv2d
@@ -17,7 +22,7 @@ from cliffordlayers.nn.modules.cliffordfourier import CliffordSpectralConv2d
 
 def trial_of(layer: nn.Module, problem: Tensors) -> Trial:
     """The fields are moved to the layout of the official layers before anything is timed."""
-    layer.load_state_dict(section(problem, "param."))
+    layer.load_state_dict({**dict(layer.named_buffers()), **section(problem, "param.")})
     field, cotangent = (problem[f"input.{name}"].movedim(-2, 1).contiguous() for name in ("field", "cotangent"))
     sources = {"field": field.requires_grad_(), **dict(layer.named_parameters())}
     forward = layer if MODE == "eager" else compiled(layer)

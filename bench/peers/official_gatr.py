@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from protocol import Contestant, Settings, Tensors, Trial, section, serve
-from training import compiled, training
+from training import compiled, product_trial, training
 
 CHECKOUT, MODE = sys.argv[1:]
 
@@ -108,15 +108,7 @@ def mesh_train(settings: Settings, problem: Tensors) -> Trial:
 
 
 def product(_settings: Settings, problem: Tensors) -> Trial:
-    left, right = problem["input.left"].requires_grad_(), problem["input.right"].requires_grad_()
-    multiply = in_mode(geometric_product, left, right)
-
-    def results() -> Tensors:
-        result = multiply(left, right)
-        left_gradient, right_gradient = torch.autograd.grad(result, (left, right), problem["input.cotangent"])
-        return {"product": result, "grad.left": left_gradient, "grad.right": right_gradient}
-
-    return Trial(check=results, step=lambda: [result[-1].tolist() for result in results().values()])
+    return product_trial(in_mode(geometric_product, problem["input.left"], problem["input.right"]), problem)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What the PyTorch peers share: compiling, and a training step."""
+"""What the PyTorch peers share: compiling, a training step, and the product's two passes."""
 
 import math
 from collections.abc import Callable
@@ -47,3 +47,15 @@ def training(network: nn.Module, settings: Settings, loss_of: Callable[..., Tens
         return {**gradients, "loss": torch.tensor(step()), "lossAfterUpdate": torch.tensor(step())}
 
     return Trial(check, step)
+
+
+def product_trial(multiply: Callable[[Tensor, Tensor], Tensor], problem: Tensors) -> Trial:
+    """A geometric product and both its gradients."""
+    left, right = problem["input.left"].requires_grad_(), problem["input.right"].requires_grad_()
+
+    def results() -> Tensors:
+        result = multiply(left, right)
+        left_gradient, right_gradient = torch.autograd.grad(result, (left, right), problem["input.cotangent"])
+        return {"product": result, "grad.left": left_gradient, "grad.right": right_gradient}
+
+    return Trial(check=results, step=lambda: [result[-1].tolist() for result in results().values()])

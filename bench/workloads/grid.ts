@@ -2,6 +2,7 @@
 import * as tf from '@tensorflow/tfjs';
 import * as ga from '../../src/index.js';
 import { asSection, section, type Tensors } from '../tensor-file.js';
+import { workOfWeights } from './necessary.js';
 import { passes } from './passes.js';
 import type { Workload } from './workload.js';
 
@@ -17,6 +18,7 @@ function layerWorkload(
   what: string,
   { batch, channels, side }: FieldSizes,
   settings: object,
+  placesPerWeight: number,
   createLayer: () => ga.CliffordConv2d | ga.CliffordSpectralConv2d,
 ): Workload {
   const shape = [batch, side, side, channels, algebra.bladeCount];
@@ -27,7 +29,15 @@ function layerWorkload(
   };
   return {
     description: `${what} in Cl(2), ${batch} fields of ${side}² points, ${channels} channels; forward and backward`,
-    project: 'cliffordlayers',
+    peers: ['cliffordlayers'],
+
+    necessary(problem) {
+      // As real 2 × 2 matrices, each component of a weight meets two of the input.
+      const { flops } = workOfWeights(problem, true, (key) => (key === 'bias' ? 0 : 2 * batch * placesPerWeight));
+      // Two fields are read and two written. The weights are read twice, and their gradient is written.
+      return { flops, bytes: 4 * 4 * problem['input.field'].size + 3 * workOfWeights(problem, false, () => 0).bytes };
+    },
+
     settings: { metric: algebra.metric, channels, ...settings },
 
     problem() {
@@ -60,6 +70,7 @@ export function conv2d(sizes: FieldSizes): Workload {
     'A 3 × 3 convolution',
     sizes,
     window,
+    sizes.side ** 2,
     () => new ga.CliffordConv2d({ algebra, outChannels: sizes.channels, ...window, seed: 1 }),
   );
 }
@@ -69,6 +80,7 @@ export function spectral2d(sizes: FieldSizes, modes: number): Workload {
     `A spectral convolution with ${modes} modes`,
     sizes,
     { modes },
+    1,
     () => new ga.CliffordSpectralConv2d({ algebra, modes, seed: 1 }),
   );
 }

@@ -4,6 +4,7 @@ import { drawSample } from '../../experiments/nbody/simulator.js';
 import { Random } from '../../experiments/random.js';
 import * as ga from '../../src/index.js';
 import { asSection, section, type Tensors } from '../tensor-file.js';
+import { gatrWork } from './necessary.js';
 import { OPTIMIZER, training } from './training.js';
 import { describeNetwork, type NetworkSizes, type Workload } from './workload.js';
 
@@ -45,7 +46,8 @@ function loadNetwork(sizes: NetworkSizes, problem: Tensors): ga.GATr {
 
 export const nbodyTrain = (sizes: NetworkSizes, batch: number): Workload => ({
   description: `${describeNetwork(sizes)}, ${batch} systems of ${BODIES} bodies; forward, backward, clip, Adam`,
-  project: 'gatr',
+  peers: ['gatr'],
+  necessary: (problem) => gatrWork(ga.PGA, problem, { batch, items: BODIES, trains: true }),
   settings: {
     network: { ...OUTPUTS, ...sizes },
     optimizer: OPTIMIZER,
@@ -65,12 +67,13 @@ export const nbodyTrain = (sizes: NetworkSizes, batch: number): Workload => ({
   },
 });
 
-export const nbodyPredict = (sizes: NetworkSizes): Workload => ({
-  description: `${describeNetwork(sizes)}, one system of ${BODIES} bodies; forward`,
-  project: 'gatr',
-  settings: { network: { ...OUTPUTS, ...sizes }, batch: 1 },
+export const nbodyPredict = (sizes: NetworkSizes, batch: number): Workload => ({
+  description: `${describeNetwork(sizes)}, ${batch} × ${BODIES} bodies; forward`,
+  peers: ['gatr'],
+  necessary: (problem) => gatrWork(ga.PGA, problem, { batch, items: BODIES, trains: false }),
+  settings: { network: { ...OUTPUTS, ...sizes }, batch },
 
-  problem: () => problemOf(sizes, 1),
+  problem: () => problemOf(sizes, batch),
 
   load(problem) {
     const { bodies } = section('input.', problem);

@@ -1,12 +1,18 @@
 import * as tf from '@tensorflow/tfjs';
 import * as ga from '../../src/index.js';
 import { asSection, section, type Tensors } from '../tensor-file.js';
+import { PRODUCTS_IN_TRAINING } from './necessary.js';
 import { passes } from './passes.js';
 import type { Workload } from './workload.js';
 
 export const product = (count: number): Workload => ({
   description: `${count} geometric products in PGA; forward and backward`,
-  project: 'gatr',
+  peers: ['gatr', 'ezgatr', 'tfga'],
+  // The forward pass reads two tensors and writes one. The backward pass reads three and writes two.
+  necessary: () => ({
+    flops: 2 * PRODUCTS_IN_TRAINING * count * ga.PGA.cayley.terms.length,
+    bytes: 4 * 8 * count * ga.PGA.bladeCount,
+  }),
   settings: { count },
 
   problem() {

@@ -6,7 +6,13 @@ import { parsePlan, type Plan } from '../../bench/options.js';
 
 const parse = (...args: string[]): Plan => parsePlan(args, ['nbody-train', 'product']);
 
-beforeEach(() => void vi.stubEnv('BENCH_GATR', undefined).stubEnv('BENCH_CGENN', undefined));
+beforeEach(
+  () =>
+    void vi
+      .stubEnv('BENCH_GATR', undefined)
+      .stubEnv('BENCH_CGENN', undefined)
+      .stubEnv('BENCH_CLIFFORDLAYERS', undefined),
+);
 afterEach(() => {
   vi.unstubAllEnvs();
   vi.restoreAllMocks();
@@ -44,14 +50,22 @@ describe('parsePlan', () => {
       { name: 'simd' },
       {
         name: 'official eager',
-        project: 'cgenn',
+        peer: 'cgenn',
         args: [expect.stringMatching(/official_cgenn\.py$/), checkout, 'eager'],
       },
-      { name: 'official compiled', project: 'cgenn' },
+      { name: 'official compiled', peer: 'cgenn' },
+    ]);
+  });
+
+  it('enters packages, and a back end with its own threads', () => {
+    expect(parse('--backend', 'native:1', '--packages', 'tfga', '--peer-mode', 'eager').entrants).toMatchObject([
+      { name: 'native:1', threads: 1 },
+      { name: 'tfga eager', peer: 'tfga' },
     ]);
   });
 
   it.each([
+    [['--backend', 'native:0'], /at least 1/],
     [['--cgenn', 'test'], /test has no models\/nbody_cggnn\.py\. Give --cgenn/],
     [['prodcut'], /nbody-train, product/],
     [['--threads', '0'], /--threads.*at least 1/],

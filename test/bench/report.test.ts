@@ -30,15 +30,25 @@ describe('formatReport', () => {
   it('shows the machine, the versions, the figures and the failures', () => {
     const text = formatReport({
       machine: { processor: 'Abacus', cores: 4, memoryBytes: 2 ** 33, system: 'Linux', loadAverage: 0 },
+      limits: { flopsPerSecond: 1e11, bytesPerSecond: 1e10 },
       threads: 2,
       rounds: 5,
       turnMilliseconds: 500,
-      workloads: [{ name: 'product', description: 'products', settings: {}, contestants: summarize(outcomes) }],
+      workloads: [
+        {
+          name: 'product',
+          description: 'products',
+          settings: {},
+          necessary: { flops: 2e8, bytes: 4e7 },
+          contestants: summarize(outcomes),
+        },
+      ],
     });
     expect(text.replace(/ +/g, ' ').split('\n')).toEqual(
       expect.arrayContaining([
         'Machine: Abacus, 4 cores, 8 GiB, Linux',
         'Versions: Node 20',
+        'Limit: 4 ms, set by memory. native reaches 40% of that speed.',
         '| Contestant | Median ms | Quartiles | Steps | vs eager | Peak MiB | Start MiB | Setup s | Error |',
         '| native | 10 | 9-11 | 5 | 12x | 256 | 64 | 1.5 | 2e-6 |',
         '| eager | 120 | 110-130 | 2 | - | 256 | 64 | 1.5 | - |',
