@@ -63,7 +63,7 @@ function toImage({ width, height, values, light }: Pixels, [low, high]: Domain, 
     if (brightness === 0) continue;
     const place = Math.min(Math.max((values[pixel] - low) / (high - low || 1), 0), 1);
     const color = Number.isNaN(place) ? GREY : colors[Math.round(place * (LEVELS - 1))];
-    color.forEach((channel, at) => (data[3 * pixel + at] = channel * brightness));
+    for (let channel = 0; channel < 3; channel++) data[3 * pixel + channel] = color[channel] * brightness;
   }
   return `data:image/png;base64,${Buffer.from(encode({ width, height, data, channels: 3 })).toString('base64')}`;
 }

@@ -66,7 +66,11 @@ function quote(text: string): string {
 
 function advise(key: string, siblings: readonly string[], elsewhere: readonly string[]): string {
   const wanted = simplify(OTHER_NAMES.get(simplify(key)) ?? key.slice(0, SHOWN_LENGTH));
-  const gap = (path: string): number => distance(wanted, simplify(path.slice(path.lastIndexOf('.') + 1)));
+  const gap = (path: string): number => {
+    const known = simplify(path.slice(path.lastIndexOf('.') + 1));
+    // A part of a name, as "heads" is of "numHeads", counts as one edit.
+    return Math.min(distance(wanted, known), wanted.length > 3 && known.includes(wanted) ? 1 : Infinity);
+  };
   const [nearest] = [...siblings, ...elsewhere].sort((a, b) => gap(a) - gap(b));
   // Two swapped letters count as two edits.
   if (nearest && gap(nearest) <= Math.max(2, wanted.length / 3) && gap(nearest) < wanted.length) {

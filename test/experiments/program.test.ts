@@ -5,8 +5,10 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { RunFolder } from '../../experiments/run-folder.js';
+import { RunWriter } from '../../experiments/run/writer.js';
 import { readNpz, writeNpz } from '../../src/io/npz.js';
 import { BACKEND, cli, expectRefusal } from './cli.js';
+import { linesOf } from './run/tiny.js';
 import { scratchPaths } from './scratch.js';
 
 const scratch = scratchPaths();
@@ -42,8 +44,15 @@ describe('train', () => {
     expect(Object.keys(result.metrics)).toEqual(['val', 'eval', 'e3_generalization', 'object_generalization']);
     expect(result.metrics.eval.mse).toBeGreaterThan(0);
     expect(resultOf(run)).toEqual(result);
-    expect(readdirSync(run)).toEqual(['config.json', 'history.jsonl', 'result.json', 'weights.safetensors']);
-    expect(JSON.parse(readFileSync(join(run, 'history.jsonl'), 'utf8'))).toEqual({ step: 4, val: result.metrics.val });
+    expect(readdirSync(run)).toEqual([
+      'checkpoints',
+      'config.json',
+      'metrics.jsonl',
+      'report.html',
+      'result.json',
+      'weights.safetensors',
+    ]);
+    expect(linesOf(run).at(-1)).toEqual({ step: 4, val: result.metrics.val });
   });
 
   it('gives the same weights for the same seed only, and leaves no tensor behind', async () => {
@@ -91,13 +100,13 @@ describe('train', () => {
 
   it('gives runs that start together a folder each', async () => {
     const [parent, { config }] = [scratch(), await RunFolder.open(run)];
-    await Promise.all([1, 2, 3].map(() => RunFolder.createUnder(parent, config)));
+    await Promise.all([1, 2, 3].map(async () => (await RunWriter.createUnder(parent, config)).close()));
     expect(readdirSync(parent)).toEqual(['nbody-gatr-1', 'nbody-gatr-2', 'nbody-gatr-3']);
   });
 
   it.each([
     [['--model', 'cnn'], /no model "cnn". Give --model one of: gatr, gatr-euclidean, gatr-conformal, transformer, mlp/],
-    [['--preset', 'best'], /--preset.*quick, published/],
+    [['--preset', 'best'], /--preset.*"quick"\|"published"/],
     [['--steps', '0'], /--steps.*whole number from 1/],
     [['--steps', '1.5'], /--steps.*whole number from 1/],
     [['--seed', '-1'], /--seed.*whole number from 0/],
@@ -137,25 +146,36 @@ describe('evaluate', () => {
     ['config.json', () => undefined, /config\.json: no such file or directory. Name a folder that "train" wrote/],
     ['config.json', (bytes: Buffer) => bytes.subarray(0, 50), /config\.json: Not a valid run config/],
     ['config.json', replace('"version": 1', '"version": 2'), /"version".*newer tfjs-clifford/],
-    ['config.json', replace('"numHeads"', '"heads"'), /"settings\.attention\.numHeads" is missing/],
+    ['config.json', replace('"numHeads"', '"heads"'), /no key "settings\.attention\.heads". Did you mean "numHeads"/],
     ['config.json', replace(/"numBlocks": \d+/, '"numBlocks": 1'), /does not fit the model.*blocks\.1\./s],
     ['config.json', replace(/"settings": .*"recipe"/s, `"settings": ${tooManyHeads}, "recipe"`), /too few for 9 heads/],
     ['weights.safetensors', () => undefined, /weights\.safetensors: no such file/],
-    ['weights.safetensors', (bytes: Buffer) => bytes.subarray(0, -4), /weights\.safetensors: Not a whole/],
-    ['weights.safetensors', (bytes: Buffer) => bytes.with(-2, (bytes.at(-2) ?? 0) ^ 1), /weights are damaged/],
-    ['weights.safetensors', replace('"version":"1"', '"version":"2"'), /format version 2, not 1/],
-    ['weights.safetensors', replace('"format"', '"origin"'), /not the weights of a run/],
+    [
+      'weights.safetensors',
+      (bytes: Buffer) => bytes.subarray(0, -4),
+      /weights\.safetensors: The weights file is damaged/,
+    ],
+    ['weights.safetensors', (bytes: Buffer) => bytes.with(-2, (bytes.at(-2) ?? 0) ^ 1), /weights file is damaged/],
+    [
+      'weights.safetensors',
+      replace('"version":"1"', '"version":"2"'),
+      /format version 2, and this release reads up to 1/,
+    ],
+    ['weights.safetensors', replace(/"sha256"(.*?)"format"/, '"sha512"$1"origin"'), /not the weights file of a run/],
   ])('refuses a run with a faulty %s (%#)', async (file, change, message) => {
     expectRefusal(await cli('evaluate', altered(run, file, change), ...BACKEND), message);
   });
 });
 
 describe('the command line', () => {
-  it.each([[[]], [['train']], [['evaluate']], [['generate']], [['doctor']]])('has an example for %j', async (words) => {
-    const { code, stdout } = await cli(...words, '--help');
-    expect(code).toBe(0);
-    expect(stdout).toContain(`Examples:\n  tfjs-clifford ${words.join()}`);
-  });
+  it.each([[[]], [['train']], [['evaluate']], [['compare']], [['generate']], [['doctor']]])(
+    'has an example for %j',
+    async (words) => {
+      const { code, stdout } = await cli(...words, '--help');
+      expect(code).toBe(0);
+      expect(stdout).toContain(`Examples:\n  tfjs-clifford ${words.join()}`);
+    },
+  );
 
   it('lists the back ends', async () => {
     const { backends } = JSON.parse((await cli('doctor', '--json')).stdout);

@@ -33,7 +33,7 @@ describe('decodeConfig', () => {
     ['a number as text', changed({ version: '1' }), /"version" is "1": .*expected number/],
     ['a misspelt task', changed({ task: 'NBody' }), /"task" is "NBody": .*"nbody"/],
     ['a missing key', changed({ seed: undefined }), /"seed" is missing/],
-    ['an unknown key', changed({ remarks: '' }), /Unrecognized key: "remarks"/],
+    ['an unknown key', changed({ remarks: '' }), /no key "remarks"/],
   ])('names the cause on one line for %s', (_, bytes, message) => {
     expect(() => decodeConfig(bytes)).toThrow(message);
   });

@@ -3,9 +3,10 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { published } from '../../experiments/nbody/presets.js';
 import type { Recipe } from '../../experiments/recipe.js';
 import type { Dataset, Model } from '../../experiments/task.js';
-import { train, type Validation } from '../../experiments/trainer.js';
+import { samplesUsed, train, type Figures } from '../../experiments/trainer.js';
 
 const data: Dataset = { size: 5, batch: (indices) => ({ indices: tf.tensor1d([...indices]) }) };
+const { recipe: base } = published.models.gatr;
 
 /**
  * One weight w that starts at 0, with the training loss −w. Under a constant gradient Adam moves by its rate, so w
@@ -21,13 +22,14 @@ async function climb(bestAt: number, changes: Partial<Recipe>, spoil?: (w: tf.Te
     loss: () => tf.neg(tf.sum(spoil?.(w, ++step) ?? w)),
     evaluate: async () => ({ loss: ((await position()) - bestAt) ** 2 }),
   };
-  const recipe = { ...published.models.gatr.recipe, learningRate: 1, steps: 10, validateEvery: 4, ...changes };
-  const validations: { step: number; isBest: boolean }[] = [];
-  const onValidation = ({ step }: Validation, best?: object) => void validations.push({ step, isBest: !!best });
+  const recipe = { ...base, learningRate: 1, steps: 10, validateEvery: 4, ...changes };
+  const figures: Figures[] = [];
+  const observer = { onFigures: (line: Figures) => void figures.push(line) };
   const tensors = tf.memory().numTensors;
-  const result = await train(model, { training: data, validation: data, recipe, seed: 0, onValidation });
+  const result = await train(model, { training: data, validation: data, recipe, seed: 0, observer });
   expect(tf.memory().numTensors).toBe(tensors);
-  return { ...result, validations, w: await position() };
+  const [validations, lines] = [figures.filter((line) => 'val' in line), figures.filter((line) => 'train' in line)];
+  return { ...result, validations, lines, w: await position() };
 }
 
 describe('train', () => {
@@ -43,11 +45,30 @@ describe('train', () => {
     expect(w).toBeCloseTo(5 + 5 * 0.5, 3);
   });
 
-  it('returns to the weights of lowest validation loss', async () => {
-    const { steps, best, validations, w } = await climb(5, {});
-    expect([steps, best.step]).toEqual([10, 4]);
-    expect(validations.map(({ isBest }) => isBest)).toEqual([true, false, false]);
-    expect(w).toBeCloseTo(4, 3);
+  it('logs the means since the line before', async () => {
+    const { lines } = await climb(100, { logEvery: 4 });
+    const line = (step: number, loss: number) => ({
+      step,
+      train: { loss: expect.closeTo(loss, 3), gradientNorm: 1, learningRate: 1 },
+    });
+    expect(lines).toEqual([line(4, -1.5), line(8, -5.5), line(10, -8.5)]);
+  });
+
+  it.each([
+    ['best', 4],
+    ['last', 10],
+  ] as const)('returns to the %s weights', async (keep, kept) => {
+    const { steps, best, w } = await climb(5, { keep });
+    expect([steps, best.step]).toEqual([10, kept]);
+    expect(w).toBeCloseTo(kept, 3);
+  });
+
+  it('validates and keeps the moving average, and trains on from its own weights', async () => {
+    let average = 0;
+    for (let step = 1; step <= 10; step++) average += (1 - Math.min(0.4, (1 + step) / (10 + step))) * (step - average);
+    const { w, validations } = await climb(100, { emaDecay: 0.4 });
+    expect(w).toBeCloseTo(average, 3);
+    expect(validations.at(-1)?.val.loss).toBeCloseTo((100 - w) ** 2, 3);
   });
 
   it('stops at a non-finite loss, and keeps the best weights so far', async () => {
@@ -66,5 +87,17 @@ describe('train', () => {
   it('keeps the initial weights if the validation loss is never finite', async () => {
     const { best, w } = await climb(NaN, {});
     expect([best.step, w]).toEqual([0, 0]);
+  });
+});
+
+describe('samplesUsed', () => {
+  it.each([
+    [{}, 100],
+    [{ subsample: 0.29 }, 29],
+    [{ subsample: 1e-9 }, 1],
+    [{ subsample: 0.5, maxSamples: 7 }, 7],
+    [{ maxSamples: 700 }, 100],
+  ])('is for %j of 100 samples: %i', (changes, used) => {
+    expect(samplesUsed({ ...data, size: 100 }, { ...base, ...changes })).toBe(used);
   });
 });
