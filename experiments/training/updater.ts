@@ -56,10 +56,13 @@ export class Updater {
     const learningRate = (this.optimizer.learningRate = this.schedule(step));
     const partSize = recipe.microBatchSize ?? indices.length;
     if (!team && indices.length <= partSize) {
-      const { value, grads } = await this.withPart(step, indices, 0, (batch) =>
-        tf.variableGrads(() => this.model.loss(batch), this.parameters),
-      );
-      return { ...(await this.apply(value, grads)), learningRate, halt };
+      const cost = await this.withPart(step, indices, 0, (batch) => {
+        const loss = (): tf.Scalar => this.model.loss(batch);
+        // `minimize` is faster, but does not tell which weights get a gradient.
+        if (this.updated) return this.optimizer.minimize(loss, true, this.parameters) as tf.Scalar;
+        return this.apply(tf.variableGrads(loss, this.parameters));
+      });
+      return { ...(await this.read(cost)), learningRate, halt };
     }
 
     const sum = new GradientSum(Object.values(this.state));
@@ -72,8 +75,7 @@ export class Updater {
         );
       }
       if (team) halt = await sum.pool(team, halt);
-      const { value, grads } = sum.mean();
-      return { ...(await this.apply(value, grads)), learningRate, halt };
+      return { ...(await this.read(this.apply(sum.mean()))), learningRate, halt };
     } finally {
       sum.dispose();
     }
@@ -118,18 +120,24 @@ export class Updater {
     }
   }
 
-  /** Takes one step, and disposes its arguments. */
-  private async apply(cost: tf.Scalar, gradients: tf.NamedTensorMap): Promise<Pick<Update, 'loss' | 'gradientNorm'>> {
+  /** Takes one step, disposes the gradients, and hands on the loss. */
+  private apply({ value, grads }: { value: tf.Scalar; grads: tf.NamedTensorMap }): tf.Scalar {
     try {
-      const named = this.parameters.map(({ name }) => ({ name, tensor: gradients[name] }));
+      const named = this.parameters.map(({ name }) => ({ name, tensor: grads[name] }));
       if (named.some(({ tensor }) => tensor)) {
-        this.updated ??= Object.keys(this.state).filter((key) => this.state[key].name in gradients);
+        this.updated ??= Object.keys(this.state).filter((key) => this.state[key].name in grads);
         this.optimizer.applyGradients(named);
       }
-      const [[loss], [gradientNorm]] = await Promise.all([cost.data(), this.optimizer.gradientNorm.data()]);
-      return { loss, gradientNorm };
+      return tf.clone(value);
     } finally {
-      tf.dispose([cost, ...Object.values(gradients)]);
+      tf.dispose([value, ...Object.values(grads)]);
     }
+  }
+
+  /** The figures of the step just taken. It disposes `cost`. */
+  private async read(cost: tf.Scalar): Promise<Pick<Update, 'loss' | 'gradientNorm'>> {
+    const reading = Promise.all([cost.data(), this.optimizer.gradientNorm.data()]);
+    const [[loss], [gradientNorm]] = await reading.finally(() => cost.dispose());
+    return { loss, gradientNorm };
   }
 }

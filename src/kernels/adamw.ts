@@ -11,6 +11,8 @@ export interface AdamWSpec {
   readonly penalty: number;
   /** Infinity for no clipping. */
   readonly clipNorm: number;
+  /** Where each gradient starts in its tensor. Only the CPU back ends ever pack them. */
+  readonly offsets?: readonly number[];
 }
 
 /** Added to the norm that the gradients are divided by. */

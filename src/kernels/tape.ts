@@ -7,6 +7,17 @@ export function isRecording(): boolean {
   return gradientDepth > 0 && kernelDepth === 0;
 }
 
+/** How many gradients are being taken, one inside the other. */
+export function gradientDepth(): number {
+  return tf.engine().state.gradientDepth;
+}
+
+/** Undoes `tf.keep`: the tensor goes with the innermost `tf.tidy`. */
+export function release(tensor: tf.Tensor): void {
+  tensor.kept = false;
+  tf.engine().state.activeScope.track.push(tensor);
+}
+
 /** Runs `compute` unrecorded, so that its results count as constants. */
 export function withoutTape<Result>(compute: () => Result): Result {
   const { state } = tf.engine();

@@ -1,6 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { adamW } from '../kernels/adamw.js';
+import { packedGradients, type Part } from '../kernels/packed-gradients.js';
+import { gradientDepth } from '../kernels/tape.js';
 import { formatShape } from '../ops/checks.js';
 import { parseOptions, probability, type SchemaOf } from '../ops/options.js';
 
@@ -64,27 +66,41 @@ export class AdamW extends tf.Optimizer {
     return this.state.norm;
   }
 
+  override minimize(loss: () => tf.Scalar, returnCost = false, varList?: tf.Variable[]): tf.Scalar | null {
+    const given = varList ?? Object.values(tf.engine().registeredVariables);
+    const isUsual = typeof loss === 'function' && Array.isArray(given) && given.every((x) => x instanceof tf.Variable);
+    const variables = isUsual ? [...new Set(given)].filter(({ trainable }) => trainable) : [];
+    // The stock path words the errors, and calls what a subclass has put in the place of its two halves.
+    if (variables.length === 0 || this.constructor !== AdamW || gradientDepth() > 0)
+      return super.minimize(loss, returnCost, varList);
+    const cost = tf.tidy(() => {
+      const { value, parts } = packedGradients(loss, variables);
+      if (value.rank !== 0)
+        throw new Error(`AdamW: the loss has shape ${formatShape(value.shape)}. Reduce it to a scalar.`);
+      const weights = variables.filter((_, i) => parts[i]);
+      if (weights.length === 0) {
+        throw new Error(
+          'AdamW: the loss depends on none of the variables. Compute it inside the function that you pass.',
+        );
+      }
+      this.update(
+        weights,
+        parts.filter((part) => part !== undefined),
+      );
+      return returnCost ? (value as tf.Scalar) : undefined;
+    });
+    return cost ?? null;
+  }
+
   applyGradients(gradients: tf.NamedTensorMap | NamedTensor[]): void {
-    const { learningRate } = this;
-    if (!(learningRate >= 0 && Number.isFinite(learningRate))) {
-      throw new Error(`AdamW: learningRate is ${learningRate}. Set it to a finite number, 0 or more.`);
-    }
     const named = Array.isArray(gradients)
       ? gradients
       : Object.entries(gradients).map(([name, tensor]) => ({ name, tensor }));
     const present = named.filter(({ tensor }) => tensor);
-    const weights = present.map(({ name, tensor }) => findVariable(name, tensor));
-    this.adoptLoaded(weights);
-    const groups = weights.map((weight) => [weight, ...this.momentsOf(weight)]);
-    const { updates, norm } = this.state;
-    const { weightDecay, decoupled } = this.settings;
-    const decay = decoupled ? { penalty: 0 } : { penalty: weightDecay, weightDecay: 0 };
-    const spec = { ...this.settings, ...decay, learningRate, clipNorm: this.settings.clipNorm ?? Infinity };
-    tf.tidy(() => {
-      const results = adamW.run([updates, ...groups.flatMap((group, i) => [present[i].tensor, ...group])], spec);
-      [norm, updates, ...groups.flat()].forEach((variable, i) => results[i] !== variable && variable.assign(results[i]));
-    });
-    this.incrementIterations();
+    this.update(
+      present.map(({ name, tensor }) => findVariable(name, tensor)),
+      present.map(({ tensor }) => ({ tensor, offset: 0 })),
+    );
   }
 
   /** The number of updates, then the two moments of each weight. */
@@ -125,6 +141,35 @@ export class AdamW extends tf.Optimizer {
 
   private get state(): NonNullable<AdamW['counters']> {
     return (this.counters ??= { updates: zeroVariable([]), norm: zeroVariable([]) });
+  }
+
+  private update(weights: readonly tf.Variable[], gradients: readonly Part[]): void {
+    const { learningRate } = this;
+    if (!(learningRate >= 0 && Number.isFinite(learningRate))) {
+      throw new Error(`AdamW: learningRate is ${learningRate}. Set it to a finite number, 0 or more.`);
+    }
+    this.adoptLoaded(weights);
+    const { updates, norm } = this.state;
+    const [operands, updated]: [tf.Tensor[], tf.Variable[]] = [[updates], [norm, updates]];
+    weights.forEach((weight, i) => {
+      const [first, second] = this.momentsOf(weight);
+      operands.push(gradients[i].tensor, weight, first, second);
+      updated.push(weight, first, second);
+    });
+    const { weightDecay, decoupled, clipNorm } = this.settings;
+    const decay = decoupled ? { penalty: 0 } : { penalty: weightDecay, weightDecay: 0 };
+    const offsets = gradients.map(({ offset }) => offset);
+    tf.tidy(() => {
+      const results = adamW.run(operands, {
+        ...this.settings,
+        ...decay,
+        learningRate,
+        clipNorm: clipNorm ?? Infinity,
+        offsets,
+      });
+      updated.forEach((variable, i) => results[i] !== variable && variable.assign(results[i]));
+    });
+    this.incrementIterations();
   }
 
   private momentsOf({ name, shape }: tf.Variable): Moments {

@@ -7,7 +7,14 @@ import { useTestBackend } from '../support/backend.js';
 import { gradientsOf, probe } from '../support/derivatives.js';
 import { sampler } from '../support/random.js';
 
-const SIZES = { outMvChannels: 1, outScalarChannels: 2, hiddenMvChannels: 2, hiddenScalarChannels: 4, numBlocks: 2, seed: 1 };
+const SIZES = {
+  outMvChannels: 1,
+  outScalarChannels: 2,
+  hiddenMvChannels: 2,
+  hiddenScalarChannels: 4,
+  numBlocks: 2,
+  seed: 1,
+};
 const gatr = (options = {}) => new ga.GATr({ ...SIZES, attention: { numHeads: 2 }, ...options });
 const inputsOf = (step: number, items = 3) => [sampler(step)(2, items, 1, 16), sampler(step + 100)(2, items, 2)];
 const runner = () => (tf.backend() as CpuBackend).runner;
@@ -48,14 +55,26 @@ function train(net: Net, optimizer: tf.Optimizer, ...batches: tf.Tensor[][]) {
   net.build(batches[0].map(({ shape }) => shape));
   const weights = Object.values(net.stateDict());
   const loss = () => tf.addN(batches.map((inputs) => probe(net.apply(inputs, { training: true }))));
-  return [optimizer.minimize(loss, true, weights.filter(({ trainable }) => trainable)) as tf.Tensor, ...weights];
+  return [
+    optimizer.minimize(
+      loss,
+      true,
+      weights.filter(({ trainable }) => trainable),
+    ) as tf.Tensor,
+    ...weights,
+  ];
 }
 
 describe('a repeated call gives the same bits', () => {
   useTestBackend('simd');
 
   it.each([{}, { checkpoint: true }])('in training, with %j', (options) => {
-    expect(compare(() => gatr(options), (net, step, optimizer) => train(net, optimizer, inputsOf(step)))).toBe(true);
+    expect(
+      compare(
+        () => gatr(options),
+        (net, step, optimizer) => train(net, optimizer, inputsOf(step)),
+      ),
+    ).toBe(true);
   });
 
   it('with predictions and other shapes between the steps', () => {
@@ -67,7 +86,20 @@ describe('a repeated call gives the same bits', () => {
   });
 
   it('when the layer is applied twice in one step', () => {
-    expect(compare(gatr, (net, step, optimizer) => train(net, optimizer, inputsOf(step), inputsOf(step + 50)))).toBe(true);
+    expect(compare(gatr, (net, step, optimizer) => train(net, optimizer, inputsOf(step), inputsOf(step + 50)))).toBe(
+      true,
+    );
+  });
+
+  it('when the loss also has a penalty on some weights, and only some are trained', () => {
+    const run: Step<ga.GATr> = (net, step, optimizer) => {
+      const inputs = inputsOf(step);
+      net.build(inputs.map(({ shape }) => shape));
+      const weights = Object.values(net.stateDict());
+      optimizer.minimize(() => probe([...(net.apply(inputs) as tf.Tensor[]), weights[5]]), false, weights.slice(3));
+      return weights;
+    };
+    expect(compare(gatr, run)).toBe(true);
   });
 
   it('when the gradient of an input is wanted, at first or later', () => {
@@ -91,7 +123,12 @@ describe('a repeated call gives the same bits', () => {
   });
 
   it('with dropout, which is never replayed', () => {
-    expect(compare(() => gatr({ dropoutProb: 0.3 }), (net, step, optimizer) => train(net, optimizer, inputsOf(step)))).toBe(false);
+    expect(
+      compare(
+        () => gatr({ dropoutProb: 0.3 }),
+        (net, step, optimizer) => train(net, optimizer, inputsOf(step)),
+      ),
+    ).toBe(false);
   });
 
   it('with running statistics, which are never replayed', () => {
@@ -100,16 +137,25 @@ describe('a repeated call gives the same bits', () => {
   });
 
   it.each([false, true])('on a grid, with norm %s', (norm) => {
-    const create = () => new ga.CliffordFluidNet2d({ outChannels: 1, hiddenChannels: 2, numBlocks: 2, padding: 1, norm, seed: 1 });
+    const create = () =>
+      new ga.CliffordFluidNet2d({ outChannels: 1, hiddenChannels: 2, numBlocks: 2, padding: 1, norm, seed: 1 });
     // The norm has stock kernels that run in JavaScript.
-    expect(compare(create, (net, step, optimizer) => train(net, optimizer, [sampler(step)(2, 4, 4, 1, 3)]))).toBe(!norm);
+    expect(compare(create, (net, step, optimizer) => train(net, optimizer, [sampler(step)(2, 4, 4, 1, 3)]))).toBe(
+      !norm,
+    );
   });
 
   it('has second derivatives', () => {
     const net = gatr();
     const [x, scalars] = inputsOf(1);
     const force = tf.grad((y) => probe(net.apply([y, scalars])));
-    const results = Array.from({ length: 5 }, () => tf.tidy(() => tf.grad((y) => probe(force(y)))(x).dataSync()));
+    const results = Array.from({ length: 5 }, () =>
+      tf.tidy(() =>
+        tf
+          .grad((y) => probe(force(y)))(x)
+          .dataSync(),
+      ),
+    );
     const scale = Math.max(...results[0].map(Math.abs));
     results[4].forEach((value, i) => expect(Math.abs(value - results[0][i])).toBeLessThan(1e-5 * scale));
   });

@@ -44,6 +44,8 @@ export interface CpuBackend extends tf.KernelBackend {
   /** The memory of a float32 tensor. */
   block(tensor: tf.TensorInfo): Block;
   address(tensor: tf.TensorInfo): number;
+  /** The same, if it is in the heap and no other tensor refers to it. */
+  exclusiveBlock(tensor: tf.TensorInfo): Block | undefined;
   /** A new float32 tensor with undefined contents. */
   output(shape: Shape): tf.TensorInfo;
   /** A tensor's own storage, which is valid until the next allocation. */
@@ -94,6 +96,11 @@ export function createBackend(device: Device): CpuBackend {
 
     address(tensor: tf.TensorInfo): number {
       return this.block(tensor).address;
+    }
+
+    exclusiveBlock({ dataId }: tf.TensorInfo): Block | undefined {
+      const { refCount, block } = this.data.get(dataId);
+      return refCount === 1 ? block : undefined;
     }
 
     output(shape: Shape): tf.TensorInfo {

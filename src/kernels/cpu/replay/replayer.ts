@@ -3,6 +3,7 @@
  * same shapes again and again, its launches are recorded and from then on only repeated. The results are the same.
  */
 import * as tf from '@tensorflow/tfjs';
+import { activeCollector } from '../../packed-gradients.js';
 import { isRecording } from '../../tape.js';
 import type { CpuBackend } from '../backend.js';
 import { playback } from './playback.js';
@@ -96,26 +97,23 @@ export class Replayer {
 
   private play(backend: CpuBackend, workspace: Workspace, kind: Kind, recording: Recording, call: Call): tf.Tensor[] {
     const { compute, inputs, weights } = call;
-    // A weight that no output depends on stays off the tape, as it does in an ordinary call.
-    const all = isRecording() ? [...inputs, ...weights] : inputs;
-    const operands = [...all.keys()].filter((i) => i < inputs.length || !recording.unused.has(i));
-    return playback.run(
-      operands.map((i) => all[i]),
-      {
-        recording,
-        workspace,
-        operands,
-        isValid: () =>
-          kind.recording === recording && tf.backend() === backend && findsWeights(backend, recording, weights),
-        compute: (tensors) => compute(tensors.slice(0, inputs.length)),
-        original: (tensor, operand) => (operand < inputs.length ? tensor : all[operand]),
-        miss: (operand) => {
-          if (recording.unused.has(operand)) return;
-          this.requested.add(operand);
-          forget(kind);
-        },
-      },
+    const operands = isRecording() ? [...inputs, ...weights] : inputs;
+    const collector = isRecording() ? activeCollector() : undefined;
+    const packed = new Set(
+      recording.differentiated.filter((i) => i >= inputs.length && collector?.variables.has(operands[i])),
     );
+    // A weight that no output depends on stays off the tape, as it does in an ordinary call.
+    const taken = [...operands.keys()].filter((i) => i < inputs.length || !(recording.unused.has(i) || packed.has(i)));
+    return playback.run([...taken.map((i) => operands[i]), ...(collector ? [collector.handle] : [])], {
+      ...{ recording, workspace, operands, inputCount: inputs.length, taken, packed, collector, compute },
+      isValid: () =>
+        kind.recording === recording && tf.backend() === backend && findsWeights(backend, recording, weights),
+      miss: (operand) => {
+        if (recording.unused.has(operand)) return;
+        this.requested.add(operand);
+        forget(kind);
+      },
+    });
   }
 }
 

@@ -3,7 +3,7 @@ import type * as tf from '@tensorflow/tfjs';
 import { CLIP_EPSILON, type AdamWSpec } from '../../adamw.js';
 import type { CpuBackend } from '../backend.js';
 import * as k from '../builder/index.js';
-import { floats } from '../heap.js';
+import { floats, initialise } from '../heap.js';
 
 /** The values of one task. It may hold pieces of several weights. */
 const TASK_SIZE = 2 ** 14;
@@ -64,14 +64,20 @@ export function adamWOnCpu(backend: CpuBackend, [count, ...tensors]: tf.Tensor[]
   const { runner } = backend;
   const results: tf.TensorInfo[] = [];
   const [pieces, firstPieces]: number[][] = [[], [0]];
+  /** The address of the same values, where they may be overwritten: in the tensor itself, unless it shares them. */
+  const own = (tensor: tf.Tensor): number => {
+    const alone = backend.exclusiveBlock(tensor);
+    const result = alone ? tensor : backend.output(tensor.shape);
+    results.push(result);
+    return (alone ?? initialise(backend.block(result), floats(backend.block(tensor)))).address;
+  };
   let room = TASK_SIZE;
   for (let i = 0; i < tensors.length; i += 4) {
-    const gradient = backend.address(tensors[i]);
-    const [value, first, second] = [1, 2, 3].map((role) =>
-      backend.address(results[results.push(ownCopy(backend, tensors[i + role])) - 1]),
-    );
-    for (let start = 0; start < tensors[i].size; start += TASK_SIZE) {
-      const [length, bytes] = [Math.min(TASK_SIZE, tensors[i].size - start), 4 * start];
+    const gradient = backend.address(tensors[i]) + 4 * (spec.offsets?.[i / 4] ?? 0);
+    const [value, first, second] = [own(tensors[i + 1]), own(tensors[i + 2]), own(tensors[i + 3])];
+    const { size } = tensors[i + 1];
+    for (let start = 0; start < size; start += TASK_SIZE) {
+      const [length, bytes] = [Math.min(TASK_SIZE, size - start), 4 * start];
       pieces.push(length, gradient + bytes, value + bytes, first + bytes, second + bytes);
       if ((room -= length) > 0) continue;
       firstPieces.push(pieces.length / PIECE);
@@ -103,14 +109,4 @@ export function adamWOnCpu(backend: CpuBackend, [count, ...tensors]: tf.Tensor[]
     dtype: 'float32',
   });
   return [scalar(norm), scalar(updates), ...results];
-}
-
-/** A tensor of the same values that may be overwritten: itself, unless something else refers to its memory. */
-function ownCopy(backend: CpuBackend, tensor: tf.Tensor): tf.TensorInfo {
-  const source = backend.block(tensor);
-  // Relabelled integers get a new block each time, and are copied too.
-  if (backend.refCount(tensor.dataId) === 1 && source === backend.block(tensor)) return tensor;
-  const copy = backend.output(tensor.shape);
-  floats(backend.block(copy)).set(floats(source));
-  return copy;
 }

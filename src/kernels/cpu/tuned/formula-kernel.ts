@@ -81,7 +81,9 @@ export const formulaKernel = memoize(
             ...arithmetic(formula, a, scratch),
             load: (entry) => (operands[entry.operand].shared ? locate(entry).broadcast() : visit(entry).load()),
             store: (entry, value) =>
-              operands[entry.operand].shared ? locate(entry).store(0, value.add(locate(entry).load())) : visit(entry).store(0, value),
+              operands[entry.operand].shared
+                ? locate(entry).store(0, value.add(locate(entry).load()))
+                : visit(entry).store(0, value),
           });
         });
         convert(untileBlock, false);

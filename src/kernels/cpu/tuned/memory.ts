@@ -1,6 +1,6 @@
 /** Filling and copying whole stretches of the heap. As kernels they use all threads, and can be recorded. */
 import * as k from '../builder/index.js';
-import type { Block } from '../heap.js';
+import type { Stretch } from '../heap.js';
 import type { Runner } from '../runner.js';
 
 const TASK_SIZE = 2 ** 15;
@@ -10,7 +10,7 @@ const filling = new k.Kernel({ to: 'pointer', count: 'int', value: 'float' }, (a
   k.forEachValue(a.count.sub(first).min(TASK_SIZE), (cursor) => cursor.store(a.to.at(first), a.value));
 });
 
-export function fill(runner: Runner, { address, bytes }: Block, value: number): void {
+export function fill(runner: Runner, { address, bytes }: Stretch, value: number): void {
   runner.launch(filling, { to: address, count: bytes / 4, value }, Math.ceil(bytes / 4 / TASK_SIZE));
 }
 
@@ -22,7 +22,7 @@ const copying = new k.Kernel({ pieces: 'table' }, (a, task) => {
 });
 
 /** Fills each target from its source, in one launch. */
-export function copyBlocks(runner: Runner, sources: readonly Block[], targets: readonly Block[]): void {
+export function copyBlocks(runner: Runner, sources: readonly Stretch[], targets: readonly Stretch[]): void {
   const pieces: number[] = [];
   targets.forEach(({ address, bytes }, i) => {
     for (let done = 0; done < bytes; done += 4 * TASK_SIZE) {

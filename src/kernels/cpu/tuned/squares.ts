@@ -26,6 +26,7 @@ export const transposeSquare = k.routine({ from: 'pointer', to: 'pointer', rows:
   );
 });
 
+const BLOCKS_AHEAD = 2;
 const FIELDS = { plain: 'pointer', tiled: 'pointer', rows: 'int', channels: 'int', components: 'int' } as const;
 
 /** From up to `WIDTH` rows `[rows, channels, components]` to one field of a block. Lanes past `rows` become zero. */
@@ -58,6 +59,14 @@ function moveBlock({ plain, tiled, rows, channels, components }: k.Values<typeof
       const corner = plain.at(row.mul(pitch).add(i));
       const sides = [(n: number) => corner.at(pitch.mul(n)), (n: number) => places[n].at(row)];
       transposeVectors(sides[toTiled ? 0 : 1], sides[toTiled ? 1 : 0]);
+      // Asking for as much of a later block lets its transfer overlap the arithmetic.
+      const ahead = plain.at(
+        pitch
+          .mul(BLOCKS_AHEAD * WIDTH)
+          .add(i.mul(WIDTH))
+          .add(row.mul(k.lanes())),
+      );
+      k.unrolled(k.lanes() ** 2 / WIDTH, (line) => ahead.prefetch(line * WIDTH));
     });
   });
   k.when(wholeRows.less(rows).add(wholePitch.less(pitch)), () => {
