@@ -27,11 +27,11 @@ const floorRules = FLOORS.flatMap((folders, floor) =>
 );
 
 export default defineConfig(
-  { ignores: ['dist', 'runs'] },
+  { ignores: ['dist', 'runs', 'api'] },
   js.configs.recommended,
   tseslint.configs.strict,
   {
-    files: ['{src,experiments,bench,examples}/**/*.ts'],
+    files: ['{src,experiments,bench,examples,demo}/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },

@@ -36,12 +36,12 @@ export * from './interface/index.js';
 export { CrossAttention, type CrossAttentionOptions } from './layers/cross-attention.js';
 export { EquiLayerNorm, type EquiLayerNormOptions } from './layers/equi-layer-norm.js';
 export { EquiLinear, type EquiLinearOptions } from './layers/equi-linear.js';
-export { GATrBlock, type GATrBlockOptions } from './layers/gatr-block.js';
+export { GATrBlock, type BlockMlpOptions, type GATrBlockOptions } from './layers/gatr-block.js';
 export { GeoMLP, type GeoMLPOptions } from './layers/geo-mlp.js';
 export { GeometricBilinear, type GeometricBilinearOptions } from './layers/geometric-bilinear.js';
 export { GradeDropout, type GradeDropoutOptions } from './layers/grade-dropout.js';
 export { ScalarGatedNonlinearity, type ScalarGatedNonlinearityOptions } from './layers/scalar-gated-nonlinearity.js';
-export { SelfAttention, type SelfAttentionOptions } from './layers/self-attention.js';
+export { SelfAttention, type AttentionOptions, type SelfAttentionOptions } from './layers/self-attention.js';
 
 export * from './layers/products/index.js';
 

@@ -50,6 +50,7 @@ export function createModel(settings: Settings, seed: number): ArteryModel {
 
   return {
     net: {
+      layer: net,
       stateDict,
       loadStateDict: (state) => assignStateDict('The arteries model', stateDict(), state),
       dispose() {

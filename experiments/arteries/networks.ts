@@ -8,26 +8,30 @@ import type { ArteryBatch } from './data.js';
 const count = z.int().positive();
 const shared = {
   numBlocks: count,
-  numHeads: count,
   checkpoint: z.boolean(),
   /** The network is given positions as multiples of this many centimetres. */
   lengthUnit: z.number().positive(),
 };
+const attention = z.strictObject({
+  numHeads: count,
+  increaseHiddenChannels: count,
+  normalizerEps: z.number().positive(),
+});
 
 export const settingsSchema = z.discriminatedUnion('kind', [
   z.strictObject({
     kind: z.literal('gatr'),
     hiddenMvChannels: count,
     hiddenScalarChannels: count,
-    /** All heads together have this many times the hidden channels. */
-    headExpansion: count,
+    attention,
     ...shared,
   }),
-  z.strictObject({ kind: z.literal('transformer'), hiddenChannels: count, ...shared }),
+  z.strictObject({ kind: z.literal('transformer'), hiddenChannels: count, numHeads: count, ...shared }),
   z.strictObject({
     kind: z.literal('labGatr'),
     tokenMvChannels: count,
     hiddenMvChannels: count,
+    attention,
     pooling: z.enum(['crossAttention', 'messagePassing']),
     /** Tokens for each vertex. */
     ratio: z.number().positive().max(1),
@@ -45,7 +49,7 @@ export interface Regressor {
 }
 
 export function createRegressor(settings: Settings, seed: number): Regressor {
-  const { numBlocks, numHeads, checkpoint, lengthUnit } = settings;
+  const { numBlocks, checkpoint, lengthUnit } = settings;
   const common = { numBlocks, checkpoint, seed };
   const inUnits = (batch: ArteryBatch): ArteryBatch => ({ ...batch, positions: tf.div(batch.positions, lengthUnit) });
   switch (settings.kind) {
@@ -57,7 +61,7 @@ export function createRegressor(settings: Settings, seed: number): Regressor {
         outScalarChannels: 1,
         hiddenMvChannels: settings.hiddenMvChannels,
         hiddenScalarChannels: settings.hiddenScalarChannels,
-        attention: { numHeads, multiQuery: true, increaseHiddenChannels: settings.headExpansion },
+        attention: settings.attention,
         reinsertMvChannels: [0],
       });
       return {
@@ -66,7 +70,12 @@ export function createRegressor(settings: Settings, seed: number): Regressor {
       };
     }
     case 'transformer': {
-      const sizes = { outChannels: 3, hiddenChannels: settings.hiddenChannels, numHeads, multiQuery: true };
+      const sizes = {
+        outChannels: 3,
+        hiddenChannels: settings.hiddenChannels,
+        numHeads: settings.numHeads,
+        multiQuery: true,
+      };
       const net = new ga.BaselineTransformer({ ...common, ...sizes, inputs: ['scalars', 'setIds'] });
       return {
         net,
@@ -79,7 +88,7 @@ export function createRegressor(settings: Settings, seed: number): Regressor {
     case 'labGatr': {
       const { tokenMvChannels, hiddenMvChannels, pooling } = settings;
       const sizes = { tokenMvChannels, hiddenMvChannels, outMvChannels: 1, outScalarChannels: 1 };
-      const net = new ga.LaBGATr({ ...common, ...sizes, pooling, attention: { numHeads } });
+      const net = new ga.LaBGATr({ ...common, ...sizes, pooling, attention: settings.attention });
       return {
         net,
         predict(batch, training) {

@@ -3,7 +3,7 @@ import { FormatError } from '../../src/io/stored-array.js';
 import { diameterOf } from '../meshes/ends.js';
 import { geodesicDistances } from '../meshes/geodesics.js';
 import { partOf, pickRows, placesIn, rangeOf, vertexCount, vertexNormals, type Surface } from '../meshes/surface.js';
-import { connectedPieces } from '../meshes/topology.js';
+import { pieceAround } from '../meshes/topology.js';
 
 /** In inlet diameters: what is cut off each end, and how much more of it is seen but not scored. */
 const CUT = 4;
@@ -38,9 +38,7 @@ export interface Artery {
  * @param trim Whether to cut off the flow extensions
  */
 export function preprocess(vessel: Vessel, trim: boolean): Artery {
-  const pieces = connectedPieces(vessel);
-  const fed = new Set(vessel.inlet.map((vertex) => pieces[vertex]));
-  const wall = partOf(vessel, (vertex) => fed.has(pieces[vertex]));
+  const wall = pieceAround(vessel, vessel.inlet);
   const places = placesIn(wall.origins, vertexCount(vessel));
   const sources = vessel.inlet.map((vertex) => places[vertex]);
   const distances = geodesicDistances(wall, sources);

@@ -18,16 +18,20 @@ const PUBLISHED_RECIPE: Recipe = {
   validateEvery: 1000,
 };
 
-const PUBLISHED = { numBlocks: 10, numHeads: 4, checkpoint: true, lengthUnit: 1 };
-const GATR = { kind: 'gatr', hiddenMvChannels: 8, hiddenScalarChannels: 32, headExpansion: 2 } as const;
-const LAB_GATR = { kind: 'labGatr', tokenMvChannels: 8, hiddenMvChannels: 8, ratio: 0.2 } as const;
+const PUBLISHED = { numBlocks: 10, checkpoint: true, lengthUnit: 1 };
+const attention = { numHeads: 4, increaseHiddenChannels: 2, normalizerEps: 0.001 };
+const GATR = { kind: 'gatr', hiddenMvChannels: 8, hiddenScalarChannels: 32, attention } as const;
+const LAB_GATR = { kind: 'labGatr', tokenMvChannels: 8, hiddenMvChannels: 8, attention, ratio: 0.2 } as const;
 
 export const published: Preset<Settings> = {
   samples: 1600,
   vertices: 9000,
   models: {
     gatr: { settings: { ...GATR, ...PUBLISHED }, recipe: PUBLISHED_RECIPE },
-    transformer: { settings: { kind: 'transformer', hiddenChannels: 160, ...PUBLISHED }, recipe: PUBLISHED_RECIPE },
+    transformer: {
+      settings: { kind: 'transformer', hiddenChannels: 160, numHeads: 4, ...PUBLISHED },
+      recipe: PUBLISHED_RECIPE,
+    },
     'lab-gatr': {
       settings: { ...LAB_GATR, pooling: 'crossAttention', maxTokens: null, ...PUBLISHED },
       recipe: { ...PUBLISHED_RECIPE, clipNorm: 1 },
@@ -38,7 +42,7 @@ export const published: Preset<Settings> = {
 /** With hundreds of labels on each mesh, single meshes make the most of a short run. */
 const QUICK_RECIPE: Recipe = {
   ...PUBLISHED_RECIPE,
-  steps: 2000,
+  steps: 1500,
   batchSize: 1,
   learningRate: 3e-3,
   schedule: { kind: 'cosine', decay: 0.01, warmup: 0.05 },
@@ -48,15 +52,18 @@ const QUICK_RECIPE: Recipe = {
 };
 
 /** In millimetres neighbouring vertices are about 1 apart, so that attention is local from the start. */
-const QUICK = { numBlocks: 3, numHeads: 4, checkpoint: false, lengthUnit: 0.1 };
+const QUICK = { numBlocks: 4, checkpoint: false, lengthUnit: 0.1 };
 
 export const quick: Preset<Settings> = {
   samples: 400,
   vertices: QUICK_VERTICES,
   models: {
-    gatr: { settings: { ...GATR, ...QUICK, headExpansion: 1 }, recipe: QUICK_RECIPE },
+    gatr: {
+      settings: { ...GATR, ...QUICK, attention: { ...attention, increaseHiddenChannels: 1 } },
+      recipe: QUICK_RECIPE,
+    },
     transformer: {
-      settings: { kind: 'transformer', hiddenChannels: 64, ...QUICK, lengthUnit: 1 },
+      settings: { kind: 'transformer', hiddenChannels: 64, numHeads: 4, ...QUICK, lengthUnit: 1 },
       recipe: QUICK_RECIPE,
     },
     'lab-gatr': {

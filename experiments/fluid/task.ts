@@ -10,9 +10,9 @@ function models(width: number, numBlocks: number): Record<string, Settings> {
     clifford: { kind: 'clifford', block: 'residual', hiddenChannels: 8 * width, numBlocks },
     equivariant: { kind: 'equivariant', block: 'residual', hiddenChannels: 10 * width, numBlocks },
     real: { kind: 'real', block: 'residual', hiddenChannels: 16 * width, numBlocks },
-    'clifford-fourier': { kind: 'clifford', block: 'fourier', hiddenChannels: 8 * width, numBlocks, modes: 16 },
+    'clifford-fourier': { kind: 'clifford', block: 'fourier', hiddenChannels: 8 * width, numBlocks, modes: 22 },
     'g3-resnet': { kind: 'g3-resnet', hiddenChannels: 8 * width, numBlocks },
-    'g3-unet': { kind: 'g3-unet', hiddenChannels: 8 * width, numBlocks: 1, channelMultipliers: [1, 2] },
+    'g3-unet': { kind: 'g3-unet', hiddenChannels: 8 * width, numBlocks: 1, channelMultipliers: [1, 1] },
   };
 }
 

@@ -24,17 +24,13 @@ export function chooseInlet(surface: Surface, near?: Vector): Inlet {
   const gapAt = (vertex: number): number => distance(vectorAt(surface.positions, vertex), near);
   const nearestOf = (vertices: Int32Array): number => vertices.reduce((a, b) => (gapAt(b) < gapAt(a) ? b : a));
   const gapTo = ({ vertices, centre }: End): number => Math.min(gapAt(nearestOf(vertices)), distance(centre, near));
-  let end = [...openings, ...findCaps(surface)].sort((a, b) => gapTo(a) - gapTo(b)).at(0);
+  const ends = [...openings, ...findCaps(surface)];
   const vertex = nearestOf(counting(vertexCount(surface)));
-  if (openings.length === 0 && (!end || gapTo(end) > gapAt(vertex) + diameterOf(end.area))) {
-    end = findRoundedEnd(surface, vertex) ?? end;
+  if (openings.length === 0 && ends.every((cap) => gapTo(cap) > gapAt(vertex) + diameterOf(cap.area))) {
+    const dome = findRoundedEnd(surface, vertex);
+    if (ends.every((cap) => distance(cap.centre, dome.centre) > diameterOf(cap.area))) ends.push(dome);
   }
-  if (!end) {
-    throw new FormatError(
-      `The mesh is closed, and has no cap or rounded end near ${formatVector(near)}. ` +
-        'Give --inlet a point on the end itself, or cut the inlet open.',
-    );
-  }
+  const [end] = ends.sort((a, b) => gapTo(a) - gapTo(b));
   return { ...end, choice: `the ${end.kind} nearest to ${formatVector(near)}` };
 }
 

@@ -1,7 +1,7 @@
 /** How triangles hang together. Side `s` of a mesh runs from corner `s` to the next corner of triangle `⌊s / 3⌋`. */
 import { sparseMatrix, type SparseMatrix } from '../../src/kernels/sparse-matrix.js';
 import { counting } from '../../src/ops/graphs/indices.js';
-import { centroid, vertexCount, type Surface } from './surface.js';
+import { centroid, partOf, vertexCount, type Part, type Surface } from './surface.js';
 import { add, cross, ORIGIN, scale, subtract, vectorAt, type Vector } from './vector.js';
 
 /** In place of a twin: no other triangle has this edge. */
@@ -77,12 +77,13 @@ export class Partition {
   }
 }
 
-/** For each vertex, the lowest vertex that triangles connect it to. */
-export function connectedPieces(surface: Surface): Int32Array {
+/** All that triangles connect to one of `vertices`. */
+export function pieceAround(surface: Surface, vertices: Int32Array): Part {
   const { triangles } = surface;
   const pieces = new Partition(vertexCount(surface));
   triangles.forEach((vertex, side) => pieces.join(vertex, triangles[nextSide(side)]));
-  return pieces.labels();
+  const chosen = new Set(vertices.map((vertex) => pieces.find(vertex)));
+  return partOf(surface, (vertex) => chosen.has(pieces.find(vertex)));
 }
 
 /** A connected set of edges that belong to one triangle only. */

@@ -1,5 +1,5 @@
 import { cross } from '../cross-product.js';
-import type { Random } from '../random.js';
+import type { Distributions } from '../distributions.js';
 
 /** Bodies under Newtonian gravity with a gravitational constant of 1. Vectors are flat, three numbers a body. */
 export interface System {
@@ -10,8 +10,8 @@ export interface System {
 
 export interface Population {
   readonly planets: number;
-  /** The mean position of the star. */
-  readonly centre: readonly number[];
+  /** The mean position of the star. Without it, the star is at the origin and the orbits lie in the plane z = 0. */
+  readonly centre?: readonly number[];
 }
 
 export interface Sample extends System {
@@ -35,7 +35,7 @@ const MAX_DISPLACEMENT = 2;
 const COINCIDENCE = 1e-9;
 
 /** Draws systems until one stays together. */
-export function drawSample(population: Population, random: Random): Sample {
+export function drawSample(population: Population, random: Distributions): Sample {
   for (;;) {
     const system = drawSystem(population, random);
     const finalPositions = integrate(system);
@@ -83,7 +83,7 @@ function accelerate(masses: Float64Array, positions: Float64Array, velocities: F
 }
 
 /** A star with planets on nearly circular orbits in one plane, in random order, orientation and place. */
-function drawSystem({ planets, centre }: Population, random: Random): System {
+function drawSystem({ planets, centre }: Population, random: Distributions): System {
   const star = { mass: random.logUniform(...STAR_MASS), position: [0, 0, 0], velocity: [0, 0, 0] };
   const orbiting = Array.from({ length: planets }, () => {
     const radius = Math.sqrt(random.uniform(ORBIT_RADIUS[0] ** 2, ORBIT_RADIUS[1] ** 2));
@@ -97,8 +97,8 @@ function drawSystem({ planets, centre }: Population, random: Random): System {
     };
   });
   const bodies = random.permutation(planets + 1).map((index) => (index < planets ? orbiting[index] : star));
-  const rotate = drawRotation(random);
-  const shift = centre.map((mean) => mean + random.normal(SHIFT_DEVIATION));
+  const rotate = centre ? drawRotation(random) : (vector: number[]) => vector;
+  const shift = centre?.map((mean) => mean + random.normal(SHIFT_DEVIATION)) ?? [0, 0, 0];
   return {
     masses: Float64Array.from(bodies, ({ mass }) => mass),
     positions: Float64Array.from(bodies.flatMap(({ position }) => rotate(position).map((x, axis) => x + shift[axis]))),
@@ -107,7 +107,7 @@ function drawSystem({ planets, centre }: Population, random: Random): System {
 }
 
 /** A quaternion (w, u) of normal components points in a uniform direction, so its rotation is uniform too. */
-function drawRotation(random: Random): (vector: number[]) => number[] {
+function drawRotation(random: Distributions): (vector: number[]) => number[] {
   const [w, ...u] = Array.from({ length: 4 }, () => random.normal());
   const scale = 2 / Math.hypot(w, ...u) ** 2;
   return (vector) => {

@@ -6,6 +6,7 @@ import { warner, type Log } from '../progress.js';
 import type { Entry } from '../run/history.js';
 import type { RunWriter } from '../run/writer.js';
 import { flatten, formatSetting } from '../settings/tree.js';
+import { printable } from '../table.js';
 import type { Metrics } from '../task.js';
 import { MlflowClient, Refusal, toPair, type Measurement } from './mlflow.js';
 
@@ -92,7 +93,7 @@ export class Tracker {
   private warn(error: unknown, outlook: string): void {
     const cause = error instanceof z.ZodError ? "the answer is not MLflow's" : messageOf(error);
     warner(this.log)(
-      `Cannot log to MLflow at ${this.client.address} (${cause.replace(/\p{Cc}+/gu, ' ').slice(0, 300)}). ${outlook}`,
+      `Cannot log to MLflow at ${this.client.address} (${printable(cause.slice(0, 300))}). ${outlook}`,
     );
   }
 

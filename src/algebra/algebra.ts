@@ -5,6 +5,7 @@ import { SparseTable } from './table.js';
 
 export type { Signature } from './metric.js';
 
+/** Options of {@link Algebra}. */
 export interface AlgebraOptions {
   /** The number of the first generator in blade names: 1 (the default) gives `e1, e2, …`, and 0 gives `e0, e1, …`. */
   readonly firstIndex?: 0 | 1;

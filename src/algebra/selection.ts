@@ -18,6 +18,11 @@ const KINDS = {
   pseudotrivector: (grade, dimension) => grade === dimension - 3,
 } satisfies Record<string, (grade: number, dimension: number) => boolean>;
 
+/**
+ * A name for all blades of some grades.
+ *
+ * @useDeclaredType
+ */
 export type BladeKind = keyof typeof KINDS;
 
 /**

@@ -3,6 +3,7 @@ import { CGA, STA, type Algebra } from './algebra.js';
 
 export const GROUPS = ['full', 'euclidean'] as const;
 
+/** The group that a map commutes with. */
 export interface SymmetryOptions {
   /**
    * `full` is all that the algebra's versors do. `euclidean`, in a conformal algebra, is the rotations and translations

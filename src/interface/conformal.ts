@@ -11,11 +11,12 @@ import { overNonZero, overWeight, thresholdOf, type ExtractPointOptions } from '
 /** Types, not interfaces, so that `tf.tidy` and `tf.dispose` accept them. */
 export type Sphere = {
   /** `[..., 3]` */
-  readonly center: tf.Tensor;
+  readonly centre: tf.Tensor;
   /** `[..., 1]` */
   readonly radius: tf.Tensor;
 };
 
+/** The points p with normal · p = offset. */
 export type Plane = {
   /** n, `[..., 3]` */
   readonly normal: tf.Tensor;
@@ -46,13 +47,13 @@ const toPoint = rowFunction({ coordinates: 3 }, pointAt);
 const fromPoint = rowFunction({ multivector: CGA.bladeCount }, (x) =>
   overWeight(EUCLIDEAN.extract(x), weightOf(x), setting(0)),
 );
-const toSphere = rowFunction({ center: 3, radius: 1 }, (center, radius) =>
-  pointAt(center).sub(INFINITY.mul(radius.square().mul(0.5))),
+const toSphere = rowFunction({ centre: 3, radius: 1 }, (centre, radius) =>
+  pointAt(centre).sub(INFINITY.mul(radius.square().mul(0.5))),
 );
 const fromSphere = rowFunction({ multivector: CGA.bladeCount }, (x) => {
   const unit = overWeight(x, weightOf(x), setting(0));
-  const center = EUCLIDEAN.extract(unit);
-  return [center, center.square().sum().add(inner(unit, ORIGIN).mul(2)).safeSqrt()];
+  const centre = EUCLIDEAN.extract(unit);
+  return [centre, centre.square().sum().add(inner(unit, ORIGIN).mul(2)).safeSqrt()];
 });
 const toPlane = rowFunction({ normal: 3, position: 3 }, (normal, position) =>
   EUCLIDEAN.embed(normal).add(INFINITY.mul(normal.mul(position).sum())),
@@ -70,7 +71,7 @@ const dilation = rowFunction({ factor: 1 }, (factor) => {
 
 /**
  * From `[..., 3]` to `[..., 32]`: the null vector o + p + ½ |p|² ∞. The inner product of two points is −½ their squared
- * distance.
+ * distance. It follows rigid motions.
  */
 export function embedConformalPoint(coordinates: tf.Tensor): tf.Tensor {
   return toPoint('embedConformalPoint', [coordinates])[0];
@@ -86,24 +87,27 @@ export function extractConformalPoint(multivector: tf.Tensor, options?: ExtractP
 
 /**
  * The vector C − ½ r² ∞, `[..., 32]`, for the conformal point C of the centre. As a versor it is the inversion in the
- * sphere. Its inner product with a point at the distance d from the centre is ½ (r² − d²).
+ * sphere. Its inner product with a point at the distance d from the centre is ½ (r² − d²). It follows rigid motions.
  *
- * @param center `[..., 3]`
+ * @param centre `[..., 3]`
  * @param radius r, `[..., 1]`
  */
-export function embedConformalSphere(center: tf.Tensor, radius: tf.Tensor): tf.Tensor {
-  return toSphere('embedConformalSphere', [center, radius])[0];
-}
-
-/** The sphere of the vector part, whatever its weight. A sphere whose squared radius is negative gets the radius 0. */
-export function extractConformalSphere(multivector: tf.Tensor, options?: ExtractPointOptions): Sphere {
-  const who = 'extractConformalSphere';
-  const [center, radius] = fromSphere(who, [multivector], [thresholdOf(who, options)]);
-  return { center, radius };
+export function embedConformalSphere(centre: tf.Tensor, radius: tf.Tensor): tf.Tensor {
+  return toSphere('embedConformalSphere', [centre, radius])[0];
 }
 
 /**
- * The vector n + (n · p) ∞, `[..., 32]`. As a versor it is the reflection in the plane.
+ * The sphere of the vector part, whatever its weight. A sphere whose squared radius is negative gets the radius 0. It
+ * follows rigid motions. It takes `[..., 32]`.
+ */
+export function extractConformalSphere(multivector: tf.Tensor, options?: ExtractPointOptions): Sphere {
+  const who = 'extractConformalSphere';
+  const [centre, radius] = fromSphere(who, [multivector], [thresholdOf(who, options)]);
+  return { centre, radius };
+}
+
+/**
+ * The vector n + (n · p) ∞, `[..., 32]`. As a versor it is the reflection in the plane. It follows rigid motions.
  *
  * @param normal n, `[..., 3]`. Its length is kept
  * @param position p, `[..., 3]`: any point of the plane
@@ -112,7 +116,9 @@ export function embedConformalPlane(normal: tf.Tensor, position: tf.Tensor): tf.
   return toPlane('embedConformalPlane', [normal, position])[0];
 }
 
-/** The plane of the vector part: the points p with normal · p = offset. */
+/**
+ * The plane of the vector part: the points p with normal · p = offset. It follows rigid motions. It takes `[..., 32]`.
+ */
 export function extractConformalPlane(multivector: tf.Tensor): Plane {
   const [normal, offset] = fromPlane('extractConformalPlane', [multivector]);
   return { normal, offset };

@@ -11,7 +11,10 @@ export function embedDirection(vector: tf.Tensor): tf.Tensor {
   return embedding('embedDirection', [vector])[0];
 }
 
-/** The coordinates `[..., 3]` of the trivector part, not divided by its weight. */
+/**
+ * The coordinates `[..., 3]` of the trivector part, not divided by its weight. It turns with space, and for a direction
+ * no translation changes it.
+ */
 export function extractDirection(multivector: tf.Tensor): tf.Tensor {
   return extraction('extractDirection', [multivector])[0];
 }

@@ -30,7 +30,7 @@ const projection = rowFunction({ x: SIZE, onto: SIZE }, (x, onto) =>
 
 /**
  * Where the objects intersect: two planes in a line, and three planes, or a plane and a line, in a point. Parallel
- * objects meet at infinity. It is their outer product.
+ * objects meet at infinity. It is their outer product. All are `[..., 16]`. It commutes with rigid motions and mirrors.
  */
 export function meet(...objects: [tf.Tensor, tf.Tensor, ...tf.Tensor[]]): tf.Tensor {
   return meetAll(objects);
@@ -38,7 +38,8 @@ export function meet(...objects: [tf.Tensor, tf.Tensor, ...tf.Tensor[]]): tf.Ten
 
 /**
  * What the objects span: the line through two points, or the plane through three points or through a line and a point.
- * A direction counts as a point. It is their regressive product.
+ * A direction counts as a point. It is their regressive product. All are `[..., 16]`. It commutes with rigid motions,
+ * and a mirror negates the join of two objects.
  */
 export function join(...objects: [tf.Tensor, tf.Tensor, ...tf.Tensor[]]): tf.Tensor {
   return joinAll(objects);
@@ -46,7 +47,8 @@ export function join(...objects: [tf.Tensor, tf.Tensor, ...tf.Tensor[]]): tf.Ten
 
 /**
  * (x · onto) onto⁻¹. A point or a line falls perpendicularly onto a larger object. A plane or a line is moved to pass
- * through a smaller one, and turned no more than that needs.
+ * through a smaller one, and turned no more than that needs. All are `[..., 16]`. It commutes with rigid motions and
+ * mirrors.
  */
 export function project(x: tf.Tensor, onto: tf.Tensor): tf.Tensor {
   return projection('project', [x, onto])[0];

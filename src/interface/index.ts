@@ -19,7 +19,7 @@ export { angle, distance, type DistanceOptions } from './measures.js';
 export { embedMotor, extractMotor, normalizeMotor, type RigidMotion } from './motor.js';
 export { embed3dObject, extract3dObject, type Embed3dObjectOptions, type Extract3dObjectOptions } from './object.js';
 export { embed3dObjectTwoVec, extract3dObjectTwoVec } from './object-two-vec.js';
-export { embedOrientedPlane, embedReflection, extractOrientedPlane, extractReflection } from './plane.js';
+export { embedOrientedPlane, extractOrientedPlane } from './plane.js';
 export { embedPoint, extractPoint, extractPointEmbeddingReg } from './point.js';
 export type { Pose } from './pose.js';
 export { embedPseudoscalar, extractPseudoscalar } from './pseudoscalar.js';

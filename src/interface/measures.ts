@@ -13,6 +13,7 @@ import { POSITION } from './point.js';
 import { PLUECKER } from './ray.js';
 import { overNonZero } from './weight.js';
 
+/** Options of {@link distance}. */
 export interface DistanceOptions {
   /** Lines and planes at an angle below this, in radians, count as parallel. The default is 0.0001. */
   readonly parallelTolerance?: number;
@@ -93,8 +94,8 @@ const inclination = rowFunction(OPERANDS, (x, y) => {
 
 /**
  * The shortest distance `[..., 1]` between points, lines and planes `[..., 16]`, in any combination. It is 0, with
- * gradient 0, where they touch, and also if one of them is zero or lies at infinity. A multivector of mixed
- * grades counts as its part of the largest `norm`.
+ * gradient 0, where they touch, and also if one of them is zero or lies at infinity. A multivector of mixed grades
+ * counts as its part of the largest `norm`. No rigid motion or mirror changes it.
  */
 export function distance(x: tf.Tensor, y: tf.Tensor, options?: DistanceOptions): tf.Tensor {
   return separation('distance', [x, y], [parseOptions('distance', distanceSchema, options).parallelTolerance])[0];
@@ -102,7 +103,7 @@ export function distance(x: tf.Tensor, y: tf.Tensor, options?: DistanceOptions):
 
 /**
  * The angle `[..., 1]` between planes, lines and directions `[..., 16]`. It runs from 0 to π and heeds their
- * orientation, but from 0 to π/2 between a plane and a line or a direction.
+ * orientation, but from 0 to π/2 between a plane and a line or a direction. No rigid motion or mirror changes it.
  */
 export function angle(x: tf.Tensor, y: tf.Tensor): tf.Tensor {
   return inclination('angle', [x, y])[0];

@@ -54,7 +54,10 @@ export function embedMotor(quaternion: tf.Tensor, translation: tf.Tensor): tf.Te
   return embedding('embedMotor', [quaternion, translation])[0];
 }
 
-/** Undoes `embedMotor`, sign included. Any other multivector gives the motion of its `normalizeMotor`. */
+/**
+ * Undoes `embedMotor`, sign included. Any other multivector gives the motion of its `normalizeMotor`. It takes
+ * `[..., 16]`.
+ */
 export function extractMotor(multivector: tf.Tensor): RigidMotion {
   const [quaternion, translation] = extraction('extractMotor', [multivector]);
   return { quaternion, translation };
@@ -62,7 +65,7 @@ export function extractMotor(multivector: tf.Tensor): RigidMotion {
 
 /**
  * The even part m over √(m m̃), `[..., 16]`: a motor with m m̃ = 1, made from a network's output or from a product that
- * has drifted. It needs a rotating part, and zero stays zero.
+ * has drifted. It needs a rotating part, and zero stays zero. Moving its multivectors by a motor moves the result.
  */
 export function normalizeMotor(multivector: tf.Tensor): tf.Tensor {
   return normalization('normalizeMotor', [multivector])[0];

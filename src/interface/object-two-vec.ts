@@ -21,7 +21,8 @@ const extraction = rowFunction({ multivector: CHANNELS * PGA.bladeCount }, (row)
 });
 
 /**
- * `[..., 4, 16]`: the point at `position`, then the planes through it with the normals a, b and a × b.
+ * `[..., 4, 16]`: the point at `position`, then the planes through it with the normals a, b and a × b. It follows
+ * rotations and translations.
  *
  * @param position `[..., 1, 3]`
  * @param orientation `[..., 1, 6]`: a, then b
@@ -31,7 +32,7 @@ export function embed3dObjectTwoVec(position: tf.Tensor, orientation: tf.Tensor)
 }
 
 /**
- * Undoes `embed3dObjectTwoVec`. The last channel is not read.
+ * Undoes `embed3dObjectTwoVec`. The last channel is not read. It follows rotations and translations.
  *
  * @param multivector `[..., 4, 16]`
  */

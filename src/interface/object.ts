@@ -13,11 +13,13 @@ import { pointAt, positionOf } from './point.js';
 import { checkOneChannel, embedPose, joinChannels, splitChannels, type Pose } from './pose.js';
 import { normalized } from './rotation.js';
 
+/** Options of {@link embed3dObject}. */
 export interface Embed3dObjectOptions {
   /** Whether to add the position as a point, in a fourth channel. The default is false. */
   readonly explicitPoint?: boolean;
 }
 
+/** Options of {@link extract3dObject}. */
 export interface Extract3dObjectOptions {
   /** Whether to scale the quaternion to length 1, as by default. If not, an exact rotation q comes out as 4w · q. */
   readonly normalizeQuaternion?: boolean;
@@ -63,7 +65,7 @@ const [fromPlanes, fromPlanesAndPoint] = [3, 4].map(extraction);
 
 /**
  * The planes x = 0, y = 0 and z = 0, rotated by `orientation` and then moved to `position`: `[..., 3, 16]`, or
- * `[..., 4, 16]` with `explicitPoint`.
+ * `[..., 4, 16]` with `explicitPoint`. It follows rotations and translations.
  *
  * @param position `[..., 1, 3]`
  * @param orientation `[..., 1, 4]`: a unit quaternion (i, j, k, w)
@@ -74,7 +76,8 @@ export function embed3dObject(position: tf.Tensor, orientation: tf.Tensor, optio
 }
 
 /**
- * Undoes `embed3dObject`. The position is the point in the fourth channel, or else where the three planes meet.
+ * Undoes `embed3dObject`. The position is the point in the fourth channel, or else where the three planes meet. It
+ * follows rotations and translations.
  *
  * @param multivector `[..., 3 or 4, 16]`
  */

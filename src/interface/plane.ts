@@ -1,4 +1,3 @@
-/** An oriented plane and the reflection in it are the same vector, so the two pairs of functions share kernels. */
 import type * as tf from '@tensorflow/tfjs';
 import { PGA } from '../algebra/algebra.js';
 import type { Value } from '../kernels/formula/value.js';
@@ -16,7 +15,8 @@ const embedding = rowFunction({ normal: 3, position: 3 }, planeThrough);
 const extraction = rowFunction({ multivector: PGA.bladeCount }, NORMAL.extract);
 
 /**
- * The vector n − (n · p) e0, `[..., 16]`.
+ * The vector n − (n · p) e0, `[..., 16]`. As a versor it is the reflection in the plane. It follows rotations and
+ * translations.
  *
  * @param normal n, `[..., 3]`. Its length is kept
  * @param position p, `[..., 3]`: any point of the plane
@@ -28,14 +28,4 @@ export function embedOrientedPlane(normal: tf.Tensor, position: tf.Tensor): tf.T
 /** The normal `[..., 3]` of the vector part. It turns and mirrors with space, and no translation changes it. */
 export function extractOrientedPlane(multivector: tf.Tensor): tf.Tensor {
   return extraction('extractOrientedPlane', [multivector])[0];
-}
-
-/** The versor `[..., 16]` that mirrors space in the plane with this normal through this position, both `[..., 3]`. */
-export function embedReflection(normal: tf.Tensor, position: tf.Tensor): tf.Tensor {
-  return embedding('embedReflection', [normal, position])[0];
-}
-
-/** The normal `[..., 3]` of the mirror. */
-export function extractReflection(multivector: tf.Tensor): tf.Tensor {
-  return extraction('extractReflection', [multivector])[0];
 }

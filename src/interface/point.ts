@@ -20,7 +20,9 @@ const embedding = rowFunction({ coordinates: 3 }, pointAt);
 const extraction = rowFunction({ multivector: PGA.bladeCount }, (x) => positionOf(x, setting(0)));
 const weightError = rowFunction({ multivector: PGA.bladeCount }, (x) => WEIGHT.extract(x).abs().sub(1));
 
-/** From `[..., 3]` to `[..., 16]`: the trivector x e032 + y e013 + z e021 + e123. */
+/**
+ * From `[..., 3]` to `[..., 16]`: the trivector x e032 + y e013 + z e021 + e123. It follows rotations and translations.
+ */
 export function embedPoint(coordinates: tf.Tensor): tf.Tensor {
   return embedding('embedPoint', [coordinates])[0];
 }
@@ -33,7 +35,10 @@ export function extractPoint(multivector: tf.Tensor, options?: ExtractPointOptio
   return extraction('extractPoint', [multivector], [thresholdOf('extractPoint', options)])[0];
 }
 
-/** |e123 component| − 1, `[..., 1]`. Its square in a loss keeps predicted points away from a weight of zero. */
+/**
+ * |e123 component| − 1, `[..., 1]`. Its square in a loss keeps predicted points away from a weight of zero. No rigid
+ * motion changes it.
+ */
 export function extractPointEmbeddingReg(multivector: tf.Tensor): tf.Tensor {
   return weightError('extractPointEmbeddingReg', [multivector])[0];
 }

@@ -13,7 +13,7 @@ export function embedPseudoscalar(pseudoscalars: tf.Tensor): tf.Tensor {
   return embedding('embedPseudoscalar', [pseudoscalars])[0];
 }
 
-/** The e0123 component, `[..., 1]`. */
+/** The e0123 component, `[..., 1]`. Rigid motions keep it, and mirrors negate it. */
 export function extractPseudoscalar(multivector: tf.Tensor): tf.Tensor {
   return extraction('extractPseudoscalar', [multivector])[0];
 }

@@ -9,7 +9,7 @@ const embedding = rowFunction({ ray: 6 }, PLUECKER.embed);
 const extraction = rowFunction({ multivector: PGA.bladeCount }, PLUECKER.extract);
 
 /**
- * An oriented line as a bivector, `[..., 16]`.
+ * An oriented line as a bivector, `[..., 16]`. It follows rotations and translations.
  *
  * @param ray `[..., 6]`: the direction v, then the moment p × v, for any point p of the line
  */
@@ -17,7 +17,7 @@ export function embedPlueckerRay(ray: tf.Tensor): tf.Tensor {
   return embedding('embedPlueckerRay', [ray])[0];
 }
 
-/** The direction and the moment of the bivector part, `[..., 6]`. */
+/** The direction and the moment of the bivector part, `[..., 6]`. It follows rotations and translations. */
 export function extractPlueckerRay(multivector: tf.Tensor): tf.Tensor {
   return extraction('extractPlueckerRay', [multivector])[0];
 }

@@ -14,6 +14,7 @@ export function quaternionsIn(algebra: Algebra): Basis {
 
 export const QUATERNION = quaternionsIn(PGA);
 
+/** Options of {@link extractRotation}. */
 export interface ExtractRotationOptions {
   /** Whether to scale the quaternion to length 1. Zero stays zero. The default is false. */
   readonly normalize?: boolean;

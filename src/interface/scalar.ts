@@ -13,7 +13,7 @@ export function embedScalar(scalars: tf.Tensor): tf.Tensor {
   return embedding('embedScalar', [scalars])[0];
 }
 
-/** The scalar component, `[..., 1]`. */
+/** The scalar component, `[..., 1]`. No motion changes it. */
 export function extractScalar(multivector: tf.Tensor): tf.Tensor {
   return extraction('extractScalar', [multivector])[0];
 }

@@ -56,7 +56,8 @@ function asTensor(who: string, name: string, value: tf.Tensor | number): tf.Tens
 }
 
 /**
- * The motor `[..., 16]` that turns about a line by the right-hand rule, and shifts along it.
+ * The motor `[..., 16]` that turns about a line by the right-hand rule, and shifts along it. Moving its multivectors by
+ * a motor moves the result.
  *
  * @param line `[..., 16]`, of any length
  * @param angle In radians: a number, or `[..., 1]`
@@ -71,7 +72,7 @@ export function screwMotor(line: tf.Tensor, angle: tf.Tensor | number, distance:
 
 /**
  * The unit motor at a fraction of the way between two motors `[..., 16]`, at constant speed along the screw that turns
- * least: exp(fraction · log(±to from⁻¹)) from.
+ * least: exp(fraction · log(±to from⁻¹)) from. Moving its multivectors by a motor moves the result.
  *
  * @param fraction A number, or `[..., 1]`. Outside 0 to 1, the screw goes on
  */
@@ -87,8 +88,8 @@ export function interpolateMotors(from: tf.Tensor, to: tf.Tensor, fraction: tf.T
 }
 
 /**
- * The normalised weighted sum `[..., 16]` of unit motors, as in dual quaternion skinning. Each motor first takes the sign
- * that is nearer to the one with the largest weight.
+ * The normalised weighted sum `[..., 16]` of unit motors, as in dual quaternion skinning. Each motor first takes the
+ * sign that is nearer to the one with the largest weight. Moving its multivectors by a motor moves the result.
  *
  * @param motors `[..., count, 16]`
  * @param weights `[..., count]`, which need not add up to 1

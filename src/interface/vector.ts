@@ -17,14 +17,14 @@ const extraction = memoize((algebra: Algebra) =>
 
 /**
  * From `[..., dimension]` to `[..., blades]`: one coordinate for each generator. In `EGA` that is a vector (x, y, z),
- * and in `STA` a four-vector (t, x, y, z).
+ * and in `STA` a four-vector (t, x, y, z). It follows every linear isometry of the space.
  */
 export function embedVector(algebra: Algebra, vector: tf.Tensor): tf.Tensor {
   checkAlgebra('embedVector', algebra);
   return embedding(algebra)('embedVector', [vector])[0];
 }
 
-/** The coordinates `[..., dimension]` of the part of grade 1. */
+/** The coordinates `[..., dimension]` of the part of grade 1. It follows every linear isometry of the space. */
 export function extractVector(algebra: Algebra, multivector: tf.Tensor): tf.Tensor {
   checkMultivectors('extractVector', algebra, { multivector });
   return extraction(algebra)('extractVector', [multivector])[0];

@@ -6,6 +6,7 @@ import { parseOptions } from '../ops/options.js';
 const DEFAULT_THRESHOLD = 0.001;
 const SMALLEST_NORMAL = 2 ** -126;
 
+/** Options of {@link extractPoint}. */
 export interface ExtractPointOptions {
   /** A weight no larger than this in magnitude is replaced by +threshold. The default is 0.001. */
   readonly threshold?: number;

@@ -9,11 +9,13 @@ import { prepareCuda, prepareTensorflow } from './cuda.js';
 import { findAdapter, mayHaveHardware } from './webgpu/adapter.js';
 import { prepareWebGpu } from './webgpu/open.js';
 
+/** Options of {@link useBackend}. */
 export interface BackendOptions {
   /** For `native` and `simd`: the number of threads, the caller's included. By default, one for each core. */
   readonly threads?: number;
 }
 
+/** What {@link describeBackends} finds for one back end. */
 export interface BackendStatus {
   readonly name: string;
   readonly available: boolean;

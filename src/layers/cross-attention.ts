@@ -33,6 +33,7 @@ import type { Scope } from './scope.js';
 type CrossAttentionInput =
   'multivectorsKv' | 'multivectorsQ' | 'scalarsKv' | 'scalarsQ' | 'mask' | 'setIdsKv' | 'setIdsQ';
 
+/** Options of {@link CrossAttention}. */
 export interface CrossAttentionOptions
   extends EquivariantLayerOptions<CrossAttentionInput>, HeadOptions, AttentionOutputOptions {
   /** Names the tensors that `apply` is given. By default, `multivectorsKv`, `multivectorsQ`, `scalarsKv`, `scalarsQ`. */
@@ -74,7 +75,11 @@ export function crossAttentionModule(
   return ([xq, xkv], ...rest) => heads([...toQuery([xq]), ...toKeyAndValue([xkv])], ...rest);
 }
 
-/** Geometric attention from one sequence of items to another. All heads share their keys and values. */
+/**
+ * Geometric attention from one sequence of items to another. All heads share their keys and values. From
+ * `[..., keys, channels, blades]` and `[..., queries, channels, blades]` it gives
+ * `[..., queries, outMvChannels, blades]`, and likewise scalars. It commutes with every versor.
+ */
 export class CrossAttention extends BaseLayer<z.output<typeof schema>> {
   static readonly className = 'ga.CrossAttention';
   protected readonly defaultInputs = ['multivectorsKv', 'multivectorsQ', 'scalarsKv', 'scalarsQ'];

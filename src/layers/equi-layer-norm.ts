@@ -6,6 +6,7 @@ import type { Module } from './context.js';
 import { algebraOption, layerOptions, type GeometricLayerOptions } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
 
+/** Options of {@link EquiLayerNorm}. */
 export interface EquiLayerNormOptions extends GeometricLayerOptions<'multivectors' | 'scalars'> {
   /** A floor under the mean squared norm of the multivectors. The default is 0.01. */
   readonly epsilon?: number;
@@ -17,7 +18,11 @@ const schema = z.strictObject({
   epsilon: z.number().positive().default(0.01),
 } satisfies SchemaOf<EquiLayerNormOptions>);
 
-/** Scales each item's multivectors to a mean squared norm of 1, and standardises its scalars. It has no weights. */
+/**
+ * Scales each item's multivectors to a mean squared norm of 1, and standardises its scalars. It has no weights. It
+ * keeps the shapes of multivectors `[..., channels, blades]` and scalars `[..., channels]`, and commutes with every
+ * versor.
+ */
 export class EquiLayerNorm extends MultivectorLayer<z.output<typeof schema>> {
   static readonly className = 'ga.EquiLayerNorm';
 

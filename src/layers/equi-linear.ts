@@ -14,6 +14,7 @@ import { MultivectorLayer } from './multivector-layer.js';
 import { equiLinearWeights, INITIALIZATION_NAMES, project, type Initialization } from './projection.js';
 import type { Scope } from './scope.js';
 
+/** Options of {@link EquiLinear}. */
 export interface EquiLinearOptions extends EquivariantLayerOptions<'multivectors' | 'scalars'>, OutputOptions {
   /** Whether to add a learned number to the scalars and to the scalar component. The default is true. */
   readonly bias?: boolean;

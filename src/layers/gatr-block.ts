@@ -13,6 +13,7 @@ import { MultivectorLayer } from './multivector-layer.js';
 import type { Scope } from './scope.js';
 import { attentionSettings, selfAttentionModule, type AttentionOptions } from './self-attention.js';
 
+/** The MLP of a block. */
 export interface BlockMlpOptions extends MlpOptions {
   /** Its hidden layers have this many times the channels of the block. The default is 2, and 4 in spacetime. */
   readonly increaseHiddenChannels?: number;
@@ -67,6 +68,7 @@ export function blockModule(
 type GATrBlockInput =
   'multivectors' | 'scalars' | 'setIds' | 'mask' | 'joinReference' | 'additionalQkMultivectors' | 'additionalQkScalars';
 
+/** Options of {@link GATrBlock}. */
 export interface GATrBlockOptions extends EquivariantLayerOptions<GATrBlockInput>, BlockOptions {}
 
 const schema = z.strictObject({
@@ -83,7 +85,10 @@ const schema = z.strictObject({
   ...equivariantSettings,
 } satisfies SchemaOf<GATrBlockOptions>);
 
-/** Self-attention and an MLP, each after a layer norm and inside a residual connection. It keeps the channels. */
+/**
+ * Self-attention and an MLP, each after a layer norm and inside a residual connection. It keeps the channels. It takes
+ * `[..., items, channels, blades]` and scalars, and commutes with every versor and with reordering the items.
+ */
 export class GATrBlock extends MultivectorLayer<z.output<typeof schema>> {
   static readonly className = 'ga.GATrBlock';
   protected override readonly heads = this.options.attention.numHeads;

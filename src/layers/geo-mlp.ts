@@ -41,6 +41,7 @@ export function mlpModule(
     layers.reduce((x, layer, j) => layer(x, context, j === layers.length - 1 ? residual : undefined), input);
 }
 
+/** Options of {@link GeoMLP}. */
 export interface GeoMLPOptions
   extends EquivariantLayerOptions<'multivectors' | 'scalars' | 'joinReference'>, MlpOptions, JoinOptions {
   /** The multivector channels of the input, of each hidden layer and of the output. */
@@ -58,7 +59,10 @@ const schema = z.strictObject({
   joinReference: joinReferenceOption,
 } satisfies SchemaOf<GeoMLPOptions>);
 
-/** A bilinear layer, then gated nonlinearities and linear layers in turn. */
+/**
+ * A bilinear layer, then gated nonlinearities and linear layers in turn. It maps multivectors `[..., channels, blades]`
+ * and scalars `[..., channels]` to other channels, and commutes with every versor.
+ */
 export class GeoMLP extends MultivectorLayer<z.output<typeof schema>> {
   static readonly className = 'ga.GeoMLP';
   protected override readonly hasJoin = true;

@@ -65,6 +65,7 @@ export function bilinearModule(
   };
 }
 
+/** Options of {@link GeometricBilinear}. */
 export interface GeometricBilinearOptions
   extends EquivariantLayerOptions<'multivectors' | 'scalars' | 'joinReference'>, OutputOptions, JoinOptions {
   /** The number of products and joins together, which must be even if there are joins. By default, `outMvChannels`. */
@@ -82,7 +83,8 @@ const schema = z.strictObject({
 
 /**
  * Geometric products of linear maps of the input, followed by one more linear map. In a projective algebra half of the
- * products are joins. Under an indefinite metric a layer norm comes last.
+ * products are joins. Under an indefinite metric a layer norm comes last. It maps multivectors
+ * `[..., channels, blades]` and scalars `[..., channels]` to other channels, and commutes with every versor.
  */
 export class GeometricBilinear extends MultivectorLayer<z.output<typeof schema>> {
   static readonly className = 'ga.GeometricBilinear';

@@ -6,6 +6,7 @@ import type { Module } from './context.js';
 import { algebraOption, layerOptions, type GeometricLayerOptions } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
 
+/** Options of {@link GradeDropout}. */
 export interface GradeDropoutOptions extends GeometricLayerOptions<'multivectors' | 'scalars'> {
   /** The probability of dropping, below 1. The default is 0. */
   readonly p?: number;
@@ -17,7 +18,10 @@ const schema = z.strictObject({
   p: probability.default(0),
 } satisfies SchemaOf<GradeDropoutOptions>);
 
-/** In training, zeroes whole grades of the multivectors, and single scalars, each with probability `p`. */
+/**
+ * In training, zeroes whole grades of the multivectors, and single scalars, each with probability `p`. It keeps the
+ * shapes of multivectors `[..., channels, blades]` and scalars `[..., channels]`, and commutes with every versor.
+ */
 export class GradeDropout extends MultivectorLayer<z.output<typeof schema>> {
   static readonly className = 'ga.GradeDropout';
 

@@ -6,6 +6,7 @@ import type { Module } from './context.js';
 import { algebraOption, layerOptions, type GeometricLayerOptions } from './layer-options.js';
 import { MultivectorLayer } from './multivector-layer.js';
 
+/** Options of {@link ScalarGatedNonlinearity}. */
 export interface ScalarGatedNonlinearityOptions extends GeometricLayerOptions<'multivectors' | 'scalars'> {
   /** The default is `relu`. */
   readonly nonlinearity?: Activation;
@@ -17,7 +18,10 @@ const schema = z.strictObject({
   nonlinearity: z.enum(ACTIVATIONS).default('relu'),
 } satisfies SchemaOf<ScalarGatedNonlinearityOptions>);
 
-/** Multiplies each multivector by the nonlinearity of its own scalar component, and activates the scalars. */
+/**
+ * Multiplies each multivector by the nonlinearity of its own scalar component, and activates the scalars. It keeps the
+ * shapes of multivectors `[..., channels, blades]` and scalars `[..., channels]`, and commutes with every versor.
+ */
 export class ScalarGatedNonlinearity extends MultivectorLayer<z.output<typeof schema>> {
   static readonly className = 'ga.ScalarGatedNonlinearity';
 

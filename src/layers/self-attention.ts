@@ -18,6 +18,7 @@ import { MultivectorLayer } from './multivector-layer.js';
 import { equiLinearWeights, INITIALIZATION_NAMES, project, type Initialization, type Linear } from './projection.js';
 import type { Scope } from './scope.js';
 
+/** The attention of a block. */
 export interface AttentionOptions extends HeadOptions {
   /** Whether all heads share their keys and values. The default is true, and false in spacetime. */
   readonly multiQuery?: boolean;
@@ -70,6 +71,7 @@ export function selfAttentionModule(
 type SelfAttentionInput =
   'multivectors' | 'scalars' | 'setIds' | 'mask' | 'additionalQkMultivectors' | 'additionalQkScalars';
 
+/** Options of {@link SelfAttention}. */
 export interface SelfAttentionOptions
   extends EquivariantLayerOptions<SelfAttentionInput>, AttentionOptions, AttentionOutputOptions {}
 
@@ -82,7 +84,10 @@ const schema = z.strictObject({
   outputInit: z.enum(INITIALIZATION_NAMES).default('default'),
 } satisfies SchemaOf<SelfAttentionOptions>);
 
-/** Geometric attention among the items of `[..., items, channels, blades]`. */
+/**
+ * Geometric attention among the items of `[..., items, channels, blades]`. It commutes with every versor, and without
+ * `posEncoding` with reordering the items.
+ */
 export class SelfAttention extends MultivectorLayer<z.output<typeof schema>> {
   static readonly className = 'ga.SelfAttention';
   protected override readonly heads = this.options.numHeads;

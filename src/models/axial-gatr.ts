@@ -21,6 +21,7 @@ import { networkSettings, type NetworkOptions } from './gatr.js';
 
 type AxialGATrInput = 'multivectors' | 'scalars' | 'mask0' | 'mask1' | 'joinReference';
 
+/** Options of {@link AxialGATr}. */
 export interface AxialGATrOptions extends EquivariantLayerOptions<AxialGATrInput>, NetworkOptions {
   readonly attention?: Omit<AttentionOptions, 'posEncoding'>;
   /** The default is 20. */
@@ -38,7 +39,10 @@ const schema = z.strictObject({
   posEncodings: z.tuple([z.boolean(), z.boolean()]).default([false, false]),
 } satisfies SchemaOf<AxialGATrOptions>);
 
-/** GATr on a grid `[..., items0, items1, channels, blades]`. Blocks attend along `items1` and `items0` in turn. */
+/**
+ * GATr on a grid `[..., items0, items1, channels, blades]`. Blocks attend along `items1` and `items0` in turn. Only the
+ * channels change. It commutes with every versor.
+ */
 export class AxialGATr extends BaseLayer<z.output<typeof schema>> {
   static readonly className = 'ga.AxialGATr';
   protected readonly defaultInputs = MAIN;

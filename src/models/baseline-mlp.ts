@@ -11,6 +11,7 @@ import { activate } from '../ops/gates.js';
 import { positiveInteger, type SchemaOf } from '../ops/options.js';
 import { itemsOf } from '../ops/sets.js';
 
+/** Options of {@link BaselineMLP}. */
 export interface BaselineMLPOptions extends LayerOptions<'scalars'> {
   /** The shape of one sample's output. */
   readonly outShape: readonly number[];

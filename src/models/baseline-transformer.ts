@@ -12,6 +12,7 @@ import { normalize } from '../ops/norms.js';
 import { positiveInteger, type SchemaOf } from '../ops/options.js';
 import { rotaryFrequencies } from '../ops/rotary.js';
 
+/** Options of {@link BaselineTransformer}. */
 export interface BaselineTransformerOptions extends LayerOptions<'scalars' | 'mask' | 'setIds'> {
   readonly outChannels: number;
   /** The width between the blocks. */

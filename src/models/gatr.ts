@@ -42,6 +42,7 @@ const channelList = z
 
 type GATrInput = 'multivectors' | 'scalars' | 'setIds' | 'mask' | 'joinReference';
 
+/** Options of {@link GATr}. */
 export interface GATrOptions extends EquivariantLayerOptions<GATrInput>, NetworkOptions {
   /** The default is 10. */
   readonly numBlocks?: number;

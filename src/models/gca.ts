@@ -42,6 +42,7 @@ function perceptron(
   return (...parts) => stages.reduce((x, stage) => stage(x), concatenateChannels(algebra, parts, layouts));
 }
 
+/** Options of {@link GCAMLP}. */
 export interface GCAMLPOptions extends GridLayerOptions {
   readonly outChannels: number;
   /** The default is 128. */
@@ -74,6 +75,7 @@ export class GCAMLP extends GridLayer<z.output<typeof mlpSchema>> {
   }
 }
 
+/** Options of {@link GCAGNN}. */
 export interface GCAGNNOptions extends GCAMLPOptions {
   /** The rounds of message passing. The default is 4. */
   readonly numLayers?: number;

@@ -25,6 +25,7 @@ import { positiveInteger, type SchemaOf } from '../ops/options.js';
 import type { Items } from '../ops/sets.js';
 import { gatrModule } from './gatr.js';
 
+/** Options of {@link LaBGATr}. */
 export interface LaBGATrOptions extends LayerOptions<CloudInput>, BlockOptions, OutputOptions {
   /** By default, `multivectors`, `scalars`, `positions`, `centres`, `neighbours`, and then `setIds` if it is given. */
   readonly inputs?: readonly CloudInput[];

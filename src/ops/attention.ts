@@ -16,11 +16,13 @@ import { parseOptions } from './options.js';
 const tensor = z.custom<tf.Tensor>((x) => x instanceof tf.Tensor, 'Pass a tensor');
 const visibility = { mask: tensor.optional(), setIds: z.union([tensor, z.tuple([tensor, tensor])]).optional() };
 
+/** Options of {@link sdpAttention}. */
 export type SdpAttentionOptions = Visibility;
 const sdpOptions = z.strictObject(visibility);
 
 /**
- * Logits (Σ ⟨q, k⟩ + q.scalars · k.scalars) / √(features).
+ * Logits (Σ ⟨q, k⟩ + q.scalars · k.scalars) / √(features). The result has the items of `q` and the channels of `v`. It
+ * commutes with every versor.
  *
  * @param q `[..., items, channels, blades]` with scalars `[..., items, channels]`, and likewise `k` and `v`
  */
@@ -37,6 +39,7 @@ export function sdpAttention(
   );
 }
 
+/** Options of {@link geometricAttention}. */
 export interface GeometricAttentionOptions extends Visibility {
   /** `[heads, 1, channels]`: the weight of each squared distance. By default, ones. */
   readonly weights?: tf.Tensor;
@@ -51,6 +54,7 @@ const geometricOptions = z.strictObject({
 
 /**
  * The attention of GATr. Its logits are inner products, less the squared distances between the points in `q` and `k`.
+ * The result has the shape of `q`, with the channels of `v`. It commutes with every versor.
  *
  * @param q `[..., heads, items, channels, blades]` with scalars `[..., heads, items, channels]`
  * @param k Like `q`. If `k` and `v` have one head, all heads share them.
@@ -74,6 +78,7 @@ export function geometricAttention(
   });
 }
 
+/** Options of {@link pgaAttention}. */
 export interface PgaAttentionOptions extends Visibility {
   /** α and β, one for each multivector channel, and γ, one for each scalar channel. By default, ones. */
   readonly weights?: readonly [alpha: tf.Tensor, beta: tf.Tensor, gamma?: tf.Tensor];
@@ -82,7 +87,8 @@ const pgaOptions = z.strictObject({ ...visibility, weights: z.tuple([tensor, ten
 
 /**
  * Logits (Σ α ⟨q, k⟩ − √(Σ β ‖q ∨ k‖²) + Σ γ q.scalars k.scalars) / √(blades · channels + scalar channels). The root is
- * no dot product, so this is much slower than `geometricAttention`.
+ * no dot product, so this is much slower than `geometricAttention`. The result has the items of `q` and the channels of
+ * `v`. It commutes with every versor.
  *
  * @param q `[..., items, channels, blades]` with scalars `[..., items, channels]`, and likewise `k` and `v`
  */

@@ -15,19 +15,31 @@ function bladeMap(who: string, map: (algebra: Algebra) => LinearMap): (algebra: 
   };
 }
 
-/** Reverses the order of the generators in each blade, which negates grades 2, 3, 6, 7, … */
+/**
+ * Reverses the order of the generators in each blade, which negates grades 2, 3, 6, 7, … It keeps the shape
+ * `[..., blades]`, and commutes with every versor.
+ */
 export const reverse = bladeMap('reverse', reversion);
 
-/** Negates the odd grades. */
+/** Negates the odd grades. It keeps the shape `[..., blades]`, and commutes with every versor. */
 export const gradeInvolute = bladeMap('gradeInvolute', gradeInvolution);
 
-/** The Clifford conjugate: the reverse and the grade involution together, which negates grades 1, 2, 5, 6, … */
+/**
+ * The Clifford conjugate: the reverse and the grade involution together, which negates grades 1, 2, 5, 6, … It keeps
+ * the shape `[..., blades]`, and commutes with every versor.
+ */
 export const conjugate = bladeMap('conjugate', conjugation);
 
-/** The right complement: b ∧ dual(b) is the pseudoscalar for each blade b. It does not commute with translations. */
+/**
+ * The right complement: b ∧ dual(b) is the pseudoscalar for each blade b. It does not commute with translations. It
+ * keeps the shape `[..., blades]`.
+ */
 export const dual = bladeMap('dual', duality);
 
-/** The left complement, which undoes `dual`: undual(b) ∧ b is the pseudoscalar for each blade b. */
+/**
+ * The left complement, which undoes `dual`: undual(b) ∧ b is the pseudoscalar for each blade b. It keeps the shape
+ * `[..., blades]`, and does not commute with translations.
+ */
 export const undual = bladeMap('undual', (algebra) => transposeMap(duality(algebra)));
 
 const separateGrades = bladeMap('gradeProject', ({ blades, bladeCount, dimension }) => ({

@@ -35,6 +35,7 @@ export function dropGrades(algebra: Algebra, x: Features, rows: number, p: numbe
   return { ...x, tensor: rowwise.run([x.tensor, tileFields(factors, rows, fields)], spec)[0] };
 }
 
+/** Options of {@link gradeDropout}. */
 export interface GradeDropoutFunctionOptions {
   /** The probability of dropping a grade, below 1. */
   readonly p: number;

@@ -24,6 +24,11 @@ const GATES = {
   geluDivide: tanhCdf,
   silu: (g: Value) => g.mul(g.sigmoid()),
 };
+/**
+ * The functions that {@link gate} can apply.
+ *
+ * @useDeclaredType
+ */
 export type GateName = keyof typeof GATES;
 
 export const ACTIVATIONS = ['relu', 'sigmoid', 'gelu', 'silu'] as const;

@@ -129,8 +129,9 @@ export function equivariantBasis(algebra: Algebra, options?: SymmetryOptions): n
 }
 
 /**
- * `result[o] = Σ coefficients[o, c, k] · Bₖ x[c]`, over the maps Bₖ of `equivariantBasis`. In PGA they are the five grade
- * projections and their four products with e0, all of unit Frobenius norm.
+ * `result[o] = Σ coefficients[o, c, k] · Bₖ x[c]`, over the maps Bₖ of `equivariantBasis`. In PGA they are the five
+ * grade projections and their four products with e0, all of unit Frobenius norm. The result is
+ * `[..., outputs, blades]`, and commutes with the group.
  *
  * @param x `[..., inputs, blades]`
  * @param coefficients `[outputs, inputs, maps]`

@@ -83,6 +83,7 @@ const multivectorNormFormula = memoize((algebra: Algebra) =>
   ]),
 );
 
+/** Options of {@link equiLayerNorm}. */
 export interface EquiLayerNormFunctionOptions {
   /** The axis to average over, counted among all axes of `x`. The default is −2. */
   readonly channelDim?: number;
@@ -98,7 +99,10 @@ const layerNormOptions = z.strictObject({
   epsilon: z.number().positive().default(0.01),
 } satisfies SchemaOf<EquiLayerNormFunctionOptions>);
 
-/** `gain · x / √max(epsilon, mean of ⟨x, x⟩ over the channels)`. It commutes with every unit versor. */
+/**
+ * `gain · x / √max(epsilon, mean of ⟨x, x⟩ over the channels)`. It commutes with every unit versor. It keeps the shape
+ * `[..., channels, blades]`.
+ */
 export function equiLayerNorm(algebra: Algebra, x: tf.Tensor, options?: EquiLayerNormFunctionOptions): tf.Tensor {
   checkMultivectors('equiLayerNorm', algebra, { x });
   const { channelDim, gain, epsilon } = parseOptions('equiLayerNorm', layerNormOptions, options);

@@ -26,8 +26,9 @@ const contraction = memoize((table: SparseTable) =>
 );
 
 /**
- * The einsum `'ijk,...i,...j->...k'` over a sparse table, such as `algebra.cayley` or one of your own. Each table
- * gets its own kernel on first use, so make a table once and keep it.
+ * The einsum `'ijk,...i,...j->...k'` over a sparse table, such as `algebra.cayley` or one of your own. Each table gets
+ * its own kernel on first use, so make a table once and keep it. It maps `[..., i]` and `[..., j]` to `[..., k]`, and
+ * is equivariant if the table is.
  */
 export function contract(table: SparseTable, x: tf.Tensor, y: tf.Tensor): tf.Tensor {
   if (!(table instanceof SparseTable)) {
@@ -48,31 +49,46 @@ function productOf(who: string, table: (algebra: Algebra) => SparseTable): Produ
   };
 }
 
-/** The geometric product x y. It commutes with every versor. */
+/** The geometric product x y. It commutes with every versor. All are `[..., blades]`, and broadcast. */
 export const geometricProduct = productOf('geometricProduct', (algebra) => algebra.cayley);
 
-/** The outer product x ∧ y, which in PGA is the meet. It commutes with every versor. */
+/**
+ * The outer product x ∧ y, which in PGA is the meet. It commutes with every versor. All are `[..., blades]`, and
+ * broadcast.
+ */
 export const outerProduct = productOf('outerProduct', outerTable);
 
-/** x · y: of the product of grades r and s, the grade |r − s|, for scalars too. It commutes with every versor. */
+/**
+ * x · y: of the product of grades r and s, the grade |r − s|, for scalars too. It commutes with every versor. All are
+ * `[..., blades]`, and broadcast.
+ */
 export const innerProduct = productOf('innerProduct', innerTable);
 
-/** x ⌋ y: of the product of grades r and s, the grade s − r. It commutes with every versor. */
+/**
+ * x ⌋ y: of the product of grades r and s, the grade s − r. It commutes with every versor. All are `[..., blades]`, and
+ * broadcast.
+ */
 export const leftContraction = productOf('leftContraction', leftContractionTable);
 
-/** x ⌊ y: of the product of grades r and s, the grade r − s. It commutes with every versor. */
+/**
+ * x ⌊ y: of the product of grades r and s, the grade r − s. It commutes with every versor. All are `[..., blades]`, and
+ * broadcast.
+ */
 export const rightContraction = productOf('rightContraction', rightContractionTable);
 
-/** (x y − y x) / 2. It commutes with every versor. */
+/** (x y − y x) / 2. It commutes with every versor. All are `[..., blades]`, and broadcast. */
 export const commutatorProduct = productOf('commutatorProduct', commutatorTable);
 
 /**
- * x ∨ y = undual(dual(x) ∧ dual(y)), which in PGA is the join. It needs no metric, and the pseudoscalar is its identity.
- * It commutes with even versors, and changes sign in a mirror.
+ * x ∨ y = undual(dual(x) ∧ dual(y)), which in PGA is the join. It needs no metric, and the pseudoscalar is its
+ * identity. It commutes with even versors, and changes sign in a mirror. All are `[..., blades]`, and broadcast.
  */
 export const regressiveProduct = productOf('regressiveProduct', regressiveTable);
 
-/** The geometric antiproduct, undual(dual(x) dual(y)). It commutes with the motions that `dual` commutes with. */
+/**
+ * The geometric antiproduct, undual(dual(x) dual(y)). It commutes with the motions that `dual` commutes with. All are
+ * `[..., blades]`, and broadcast.
+ */
 export const antiproduct = productOf('antiproduct', antiproductTable);
 
 /** The scalar part of x y, `[..., 1]`. No versor changes it. */
@@ -92,7 +108,7 @@ const join = memoize((algebra: Algebra) => {
 
 /**
  * The join x ∨ y in a projective algebra, times the e123 component of `reference`. Each of the two changes sign in a
- * mirror, so their product commutes with every versor.
+ * mirror, so their product commutes with every versor. All are `[..., blades]`, and broadcast.
  */
 export function equivariantJoin(algebra: Algebra, x: tf.Tensor, y: tf.Tensor, reference: tf.Tensor): tf.Tensor {
   checkMultivectors('equivariantJoin', algebra, { x, y, reference });
@@ -110,7 +126,10 @@ const sandwich = memoize((algebra: Algebra) =>
   }),
 );
 
-/** Moves `x` by a versor v: v x v⁻¹, with the odd grades of `x` negated when v is odd, as a reflection is. */
+/**
+ * Moves `x` by a versor v: v x v⁻¹, with the odd grades of `x` negated when v is odd, as a reflection is. All
+ * multivectors are `[..., blades]`. Moving them all by a versor moves the result.
+ */
 export function transform(algebra: Algebra, versor: tf.Tensor, x: tf.Tensor): tf.Tensor {
   checkMultivectors('transform', algebra, { versor, x });
   return sandwich(algebra)('transform', [versor, x])[0];

@@ -66,6 +66,7 @@ export function turns(
 const pairs = { fields: [{ size: 2, axis: 0 }] };
 const rotation = formula([pairs, { ...pairs, constant: true }], ([pair], [turn]) => [[rotate(pair, turn)]]);
 
+/** Options of {@link rotaryEncoding}. */
 export interface RotaryEncodingOptions {
   /** Pair `j` turns by base^(−2j / channels) for each position. The default is 4096. */
   readonly base?: number;
@@ -78,7 +79,10 @@ const rotaryOptions = z.strictObject({
   itemDim: z.int().default(-2),
 } satisfies SchemaOf<RotaryEncodingOptions>);
 
-/** Encodes positions in scalars `[..., items, channels]`, so that their dot products depend on differences of position. */
+/**
+ * Encodes positions in scalars `[..., items, channels]`, so that their dot products depend on differences of position.
+ * It keeps the shape, and no motion of space affects it.
+ */
 export function rotaryEncoding(scalars: tf.Tensor, options?: RotaryEncodingOptions): tf.Tensor {
   checkTensor('rotaryEncoding', 'scalars', scalars);
   const { base, itemDim } = parseOptions('rotaryEncoding', rotaryOptions, options);

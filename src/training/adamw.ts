@@ -6,6 +6,7 @@ import { gradientDepth } from '../kernels/tape.js';
 import { formatShape } from '../ops/checks.js';
 import { parseOptions, probability, type SchemaOf } from '../ops/options.js';
 
+/** Options of {@link AdamW}. */
 export interface AdamWOptions {
   /** The default is 0.001. */
   readonly learningRate?: number;

@@ -9,6 +9,7 @@ import { move, resolveKinds, TENSOR_KINDS, type TensorKind } from './tensor-kind
 
 export type { Motion, TensorKind };
 
+/** Options of {@link checkEquivariance}. */
 export interface EquivarianceOptions extends SymmetryOptions {
   /** The default is PGA. */
   readonly algebra?: Algebra;
@@ -30,6 +31,7 @@ export interface EquivarianceOptions extends SymmetryOptions {
   readonly seed?: number;
 }
 
+/** What {@link checkEquivariance} finds. */
 export interface EquivarianceReport {
   /** Whether every error is within the tolerance. */
   readonly equivariant: boolean;

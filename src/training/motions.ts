@@ -6,7 +6,11 @@ import type { Algebra } from '../algebra/algebra.js';
 import { outerTable } from '../algebra/products.js';
 
 export const MOTIONS = ['rotation', 'boost', 'translation', 'mirror'] as const;
-/** A kind of symmetry. Rotations, boosts and mirrors keep the origin fixed. */
+/**
+ * A kind of symmetry. Rotations, boosts and mirrors keep the origin fixed.
+ *
+ * @useDeclaredType
+ */
 export type Motion = (typeof MOTIONS)[number];
 export type Matrix = number[][];
 

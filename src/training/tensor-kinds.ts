@@ -7,12 +7,12 @@ import { outermorphism, toConformal, type Matrix } from './motions.js';
 
 export const TENSOR_KINDS = ['multivector', 'point', 'vector', 'invariant'] as const;
 /**
- * What the last axis of a tensor holds:
- * - `multivector`: one entry for each blade.
- * - `point`: Cartesian coordinates, in a projective algebra or under the `euclidean` group. For PGA and CGA, x, y and z.
- * - `vector`: one entry for each generator that is not null, such as a velocity or a four-momentum. No translation
- *   changes it.
- * - `invariant`: anything that no motion changes, such as scalars, ids and masks.
+ * What the last axis of a tensor holds: - `multivector`: one entry for each blade. - `point`: Cartesian coordinates, in
+ * a projective algebra or under the `euclidean` group. For PGA and CGA, x, y and z. - `vector`: one entry for each
+ * generator that is not null, such as a velocity or a four-momentum. No translation changes it. - `invariant`: anything
+ * that no motion changes, such as scalars, ids and masks.
+ *
+ * @useDeclaredType
  */
 export type TensorKind = (typeof TENSOR_KINDS)[number];
 

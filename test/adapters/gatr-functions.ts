@@ -67,7 +67,7 @@ export const GATR_FUNCTIONS: Record<string, Adapter> = {
   embed_translation: of(ga.embedTranslation, 'translation_vector'),
   embed_rotation: of(ga.embedRotation, 'quaternion'),
   embed_oriented_plane: of(ga.embedOrientedPlane, 'normal', 'position'),
-  embed_reflection: of(ga.embedReflection, 'normal', 'position'),
+  embed_reflection: of(ga.embedOrientedPlane, 'normal', 'position'),
   embed_pluecker_ray: of(ga.embedPlueckerRay, 'pluecker_ray'),
   embed_3d_object: of(ga.embed3dObject, 'position', 'orientation'),
   embed_3d_object_two_vec: of(ga.embed3dObjectTwoVec, 'position', 'orientation'),
@@ -81,7 +81,7 @@ export const GATR_FUNCTIONS: Record<string, Adapter> = {
   extract_point_embedding_reg: of(ga.extractPointEmbeddingReg, 'multivector'),
   extract_rotation: of(ga.extractRotation, 'multivector'),
   extract_oriented_plane: of(ga.extractOrientedPlane, 'multivector'),
-  extract_reflection: of(ga.extractReflection, 'multivector'),
+  extract_reflection: of(ga.extractOrientedPlane, 'multivector'),
   extract_pluecker_ray: of(ga.extractPlueckerRay, 'multivector'),
   extract_3d_object: adapt((inputs, options: object) =>
     ga.extract3dObject(inputs.multivector, { ...options, signReference: inputs.sign_reference }),

@@ -30,8 +30,8 @@ it('inner products with a point measure how far it is from a sphere or a plane',
 it('spheres of any weight and planes come back as they went in', () =>
   forRandom(2, (random) => {
     const [c, r, n] = [random(5, 3), random(5, 1).add(1.5), random(5, 3)];
-    const { center, radius } = ga.extractConformalSphere(ga.embedConformalSphere(c, r).mul(-3));
-    expectClose(tf.concat([center, radius], 1), tf.concat([c, r], 1));
+    const { centre, radius } = ga.extractConformalSphere(ga.embedConformalSphere(c, r).mul(-3));
+    expectClose(tf.concat([centre, radius], 1), tf.concat([c, r], 1));
     const { normal, offset } = ga.extractConformalPlane(ga.embedConformalPlane(n, c));
     expectClose(tf.concat([normal, offset], 1), tf.concat([n, dot(n, c)], 1));
   }));

@@ -22,7 +22,6 @@ it.each([
   ['rotation', 4, ga.embedRotation, ga.extractRotation],
   ['ray', 6, ga.embedPlueckerRay, ga.extractPlueckerRay],
   ['plane', 3, (n) => ga.embedOrientedPlane(n, tf.ones([3])), ga.extractOrientedPlane],
-  ['reflection', 3, (n) => ga.embedReflection(n, tf.ones([3])), ga.extractReflection],
 ])('extracts the %s that was embedded, whatever the leading axes', (_, size, embed, extract) =>
   forRandom(1, (random) => {
     for (const leading of [[], [0], [1], [5], [2, 0, 3], [2, 1, 2, 1, 2, 3]]) {
@@ -57,7 +56,7 @@ describe('versors move points as elementary geometry says:', () => {
   it('a reflection mirrors in its plane, and negates pseudoscalars', () =>
     forRandom(3, (random) => {
       const [n, through, p, volume] = [unit(random(5, 3)), random(5, 3), random(5, 3), random(5, 1)];
-      const mirror = ga.embedReflection(n, through);
+      const mirror = ga.embedOrientedPlane(n, through);
       expectClose(movePoint(mirror, p), p.sub(n.mul(dot(n, p.sub(through)).mul(2))));
       expectClose(ga.extractPseudoscalar(move(mirror, ga.embedPseudoscalar(volume))), volume.neg());
     }));

@@ -173,10 +173,14 @@ class LegacyReader {
     const { scanner } = this;
     if (!scanner.accept('METADATA')) return;
     scanner.line();
+    let entries = 0;
     for (let words = scanner.words(); words.length > 0; words = scanner.words()) {
+      if (words[0] === 'INFORMATION') entries = scanner.count(words[1]);
+      if (words[0] === 'DATA') entries--;
       if (words[0] !== 'COMPONENT_NAMES') continue;
       for (let left = Math.min(components, scanner.remaining); left > 0; left--) scanner.line();
     }
+    if (entries > 0 && scanner.remaining === 0) throw truncated('it ends within METADATA');
   }
 
   private typeOf(name = ''): NumberType {

@@ -9,6 +9,7 @@ import { BATCH_COUNT, integers, type Arrays, type Counterpart } from './counterp
 import { listSome, selectStateDict, withDot } from './select.js';
 import { writeTorchFile } from './write.js';
 
+/** Options of {@link loadPyTorchWeights}. */
 export interface LoadPyTorchOptions {
   /**
    * What the layer's keys start with in the file, such as `net.` or `model.encoder.`. Other tensors are then ignored.
@@ -19,6 +20,7 @@ export interface LoadPyTorchOptions {
   readonly onWarning?: (message: string) => void;
 }
 
+/** Options of {@link savePyTorchWeights}. */
 export interface SavePyTorchOptions {
   /** `pt`, the default, is for `torch.load`. */
   readonly format?: 'pt' | 'safetensors';
@@ -28,6 +30,7 @@ export interface SavePyTorchOptions {
   readonly onWarning?: (message: string) => void;
 }
 
+/** What {@link loadPyTorchWeights} took from its file. */
 export interface LoadedWeights {
   /** What the keys started with in the file. */
   readonly prefix: string;

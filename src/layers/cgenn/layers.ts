@@ -12,9 +12,11 @@ import { fullyConnectedProductStage, productStage } from './product-stages.js';
 import { StageLayer } from './stage-layer.js';
 import { layerNormStage, linearStage, normalizationStage, siluStage, type Stage } from './stages.js';
 
+/** Options of {@link MVLayerNorm}. */
 export type MVLayerNormOptions = GeometricLayerOptions<'multivectors'>;
 const common = { ...layerOptions(['multivectors']), algebra: algebraOption };
 
+/** Options of {@link MVLinear}. */
 export interface MVLinearOptions extends GeometricLayerOptions<'multivectors'> {
   /** The number of channels of the output. */
   readonly outFeatures: number;
@@ -30,7 +32,10 @@ const linearSchema = z.strictObject({
   bias: z.boolean().default(true),
 } satisfies SchemaOf<MVLinearOptions>);
 
-/** Mixes the channels, grade by grade. */
+/**
+ * Mixes the channels, grade by grade. It maps `[batch, channels, ..., blades]` to `outFeatures` channels, and commutes
+ * with every versor.
+ */
 export class MVLinear extends StageLayer<z.output<typeof linearSchema>> {
   static readonly className = 'ga.MVLinear';
 
@@ -43,6 +48,7 @@ export class MVLinear extends StageLayer<z.output<typeof linearSchema>> {
   }
 }
 
+/** Options of {@link MVSiLU}. */
 export interface MVSiLUOptions extends GeometricLayerOptions<'multivectors'> {
   /** What gates the grades above 0: their squared norm, `mag2` (the default), or their `norm`. */
   readonly invariant?: 'mag2' | 'norm';
@@ -52,7 +58,10 @@ const siluSchema = z.strictObject({
   invariant: z.enum(['mag2', 'norm']).default('mag2'),
 } satisfies SchemaOf<MVSiLUOptions>);
 
-/** Multiplies each grade by the sigmoid of a learned affine function of its invariant. */
+/**
+ * Multiplies each grade by the sigmoid of a learned affine function of its invariant. It keeps the shape
+ * `[batch, channels, ..., blades]`, and commutes with every versor.
+ */
 export class MVSiLU extends StageLayer<z.output<typeof siluSchema>> {
   static readonly className = 'ga.MVSiLU';
 
@@ -67,7 +76,10 @@ export class MVSiLU extends StageLayer<z.output<typeof siluSchema>> {
 
 const layerNormSchema = z.strictObject(common satisfies SchemaOf<MVLayerNormOptions>);
 
-/** Divides by the mean norm of the channels, and gives each channel a learned factor. */
+/**
+ * Divides by the mean norm of the channels, and gives each channel a learned factor. It keeps the shape
+ * `[batch, channels, ..., blades]`, and commutes with every versor.
+ */
 export class MVLayerNorm extends StageLayer<z.output<typeof layerNormSchema>> {
   static readonly className = 'ga.MVLayerNorm';
 
@@ -80,6 +92,7 @@ export class MVLayerNorm extends StageLayer<z.output<typeof layerNormSchema>> {
   }
 }
 
+/** Options of {@link NormalizationLayer}. */
 export interface NormalizationLayerOptions extends GeometricLayerOptions<'multivectors'> {
   /** The first logit of the blend. The default, 0, is halfway. */
   readonly init?: number;
@@ -89,7 +102,10 @@ const normalizationSchema = z.strictObject({
   init: z.number().default(0),
 } satisfies SchemaOf<NormalizationLayerOptions>);
 
-/** Divides each grade of each channel by a learned blend of 1 and its norm. */
+/**
+ * Divides each grade of each channel by a learned blend of 1 and its norm. It keeps the shape
+ * `[batch, channels, ..., blades]`, and commutes with every versor.
+ */
 export class NormalizationLayer extends StageLayer<z.output<typeof normalizationSchema>> {
   static readonly className = 'ga.NormalizationLayer';
 
@@ -102,6 +118,7 @@ export class NormalizationLayer extends StageLayer<z.output<typeof normalization
   }
 }
 
+/** Options of {@link SteerableGeometricProductLayer}. */
 export interface SteerableGeometricProductLayerOptions extends GeometricLayerOptions<'multivectors'> {
   /** Whether to add a linear map of the input, and divide the sum by √2. The default is true. */
   readonly includeFirstOrder?: boolean;
@@ -114,7 +131,10 @@ const productSchema = z.strictObject({
   normalizationInit: z.number().nullable().default(0),
 } satisfies SchemaOf<SteerableGeometricProductLayerOptions>);
 
-/** The geometric product of each channel with a linear map of the input, with a weight for each triple of grades. */
+/**
+ * The geometric product of each channel with a linear map of the input, with a weight for each triple of grades. It
+ * keeps the shape `[batch, channels, ..., blades]`, and commutes with every versor.
+ */
 export class SteerableGeometricProductLayer extends StageLayer<z.output<typeof productSchema>> {
   static readonly className = 'ga.SteerableGeometricProductLayer';
 
@@ -127,6 +147,7 @@ export class SteerableGeometricProductLayer extends StageLayer<z.output<typeof p
   }
 }
 
+/** Options of {@link FullyConnectedSteerableGeometricProductLayer}. */
 export interface FullyConnectedSteerableGeometricProductLayerOptions extends SteerableGeometricProductLayerOptions {
   /** The number of channels of the output. */
   readonly outFeatures: number;
@@ -136,7 +157,10 @@ const fullyConnectedSchema = z.strictObject({
   outFeatures: positiveInteger,
 } satisfies SchemaOf<FullyConnectedSteerableGeometricProductLayerOptions>);
 
-/** The same products, with a weight from each triple of grades of each channel to each channel of the output. */
+/**
+ * The same products, with a weight from each triple of grades of each channel to each channel of the output. It maps
+ * `[batch, channels, ..., blades]` to `outFeatures` channels, and commutes with every versor.
+ */
 export class FullyConnectedSteerableGeometricProductLayer extends StageLayer<z.output<typeof fullyConnectedSchema>> {
   static readonly className = 'ga.FullyConnectedSteerableGeometricProductLayer';
 

@@ -79,6 +79,7 @@ export function conjugateLinearStage(
   };
 }
 
+/** Options of {@link PGAConjugateLinear}. */
 export interface PGAConjugateLinearOptions extends GridLayerOptions {
   readonly outChannels: number;
   /** The default is PGA. */

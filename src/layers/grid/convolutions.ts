@@ -41,12 +41,14 @@ abstract class ConvolutionLayer<Options extends Settings> extends GridLayer<Opti
   }
 }
 
+/** Options of {@link CliffordConv1d} and its like. */
 export interface CliffordConvOptions extends ConvolutionOptions {
   /** Any algebra, whatever the number of grid axes. */
   readonly algebra: Algebra;
   /** In the algebra `[-1, -1]`: each weight rotates and scales the last three blades as a vector. The default is false. */
   readonly rotation?: boolean;
 }
+/** Options of {@link CliffordConvTranspose1d} and its like. */
 export interface CliffordConvTransposeOptions extends CliffordConvOptions, TransposedOptions {}
 
 const cliffordSchema = z.strictObject({
@@ -83,13 +85,13 @@ export class CliffordConv1d extends CliffordConv {
   protected override readonly gridAxes = [1];
 }
 
-/** {@link CliffordConv1d} on `[batch, height, width, channels, blades]`. */
+/** {@link CliffordConv1d} on `[batch, height, width, channels, blades]`. It does not commute with rotations. */
 export class CliffordConv2d extends CliffordConv {
   static readonly className = 'ga.CliffordConv2d';
   protected override readonly gridAxes = [2];
 }
 
-/** {@link CliffordConv1d} on `[batch, depth, height, width, channels, blades]`. */
+/** {@link CliffordConv1d} on `[batch, depth, height, width, channels, blades]`. It does not commute with rotations. */
 export class CliffordConv3d extends CliffordConv {
   static readonly className = 'ga.CliffordConv3d';
   protected override readonly gridAxes = [3];
@@ -104,19 +106,26 @@ export class CliffordConvTranspose1d extends CliffordConvTranspose {
   protected override readonly gridAxes = [1];
 }
 
-/** {@link CliffordConvTranspose1d} on `[batch, height, width, channels, blades]`. */
+/**
+ * {@link CliffordConvTranspose1d} on `[batch, height, width, channels, blades]`. It does not commute with rotations.
+ */
 export class CliffordConvTranspose2d extends CliffordConvTranspose {
   static readonly className = 'ga.CliffordConvTranspose2d';
   protected override readonly gridAxes = [2];
 }
 
-/** {@link CliffordConvTranspose1d} on `[batch, depth, height, width, channels, blades]`. */
+/**
+ * {@link CliffordConvTranspose1d} on `[batch, depth, height, width, channels, blades]`. It does not commute with
+ * rotations.
+ */
 export class CliffordConvTranspose3d extends CliffordConvTranspose {
   static readonly className = 'ga.CliffordConvTranspose3d';
   protected override readonly gridAxes = [3];
 }
 
+/** Options of {@link CliffordG3Conv2d}. */
 export type CliffordG3Conv2dOptions = ConvolutionOptions;
+/** Options of {@link CliffordG3ConvTranspose2d}. */
 export interface CliffordG3ConvTranspose2dOptions extends ConvolutionOptions, TransposedOptions {}
 
 const g3Schema = z.strictObject({

@@ -45,6 +45,7 @@ export function vectorSiLUModule(scope: Scope, channels: number, aggregation: Ag
   return gateModule(gateOf(scope, 3, [0, 1, 2], aggregation, [channels, 1, 1, 1, 3]));
 }
 
+/** Options of the three vector SiLUs. */
 export type CliffordG3VSiLUOptions = GridLayerOptions;
 const vectorSchema = z.strictObject(gridOptions);
 
@@ -70,13 +71,19 @@ export class CliffordG3SumVSiLU extends VectorSiLU {
   protected readonly aggregation = 'sum';
 }
 
-/** {@link CliffordG3SumVSiLU} with the mean of the components. */
+/**
+ * {@link CliffordG3SumVSiLU} with the mean of the components. It keeps the shape `[batch, ...grid, channels, 3]`, and
+ * is not equivariant.
+ */
 export class CliffordG3MeanVSiLU extends VectorSiLU {
   static readonly className = 'ga.CliffordG3MeanVSiLU';
   protected readonly aggregation = 'mean';
 }
 
-/** {@link CliffordG3SumVSiLU} with a learned affine function of the components, for each channel. */
+/**
+ * {@link CliffordG3SumVSiLU} with a learned affine function of the components, for each channel. It keeps the shape
+ * `[batch, ...grid, channels, 3]`, and is not equivariant.
+ */
 export class CliffordG3LinearVSiLU extends VectorSiLU {
   static readonly className = 'ga.CliffordG3LinearVSiLU';
   protected readonly aggregation = 'linear';
@@ -101,6 +108,7 @@ export function listedBlades(
   );
 }
 
+/** Options of {@link MultiVectorAct}. */
 export interface MultiVectorActOptions extends GridLayerOptions {
   readonly algebra: Algebra;
   /** The number of the blade that each entry of the last axis holds. By default, all in order. */

@@ -10,6 +10,7 @@ export {
   type CliffordG3VSiLUOptions,
   type MultiVectorActOptions,
 } from './gates.js';
+export type { PerAxis } from './grid-layer.js';
 export * from './linear.js';
 export * from './norms.js';
 export { CliffordSpectralConv2d, CliffordSpectralConv3d, type CliffordSpectralConvOptions } from './spectral.js';

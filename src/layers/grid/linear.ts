@@ -15,6 +15,7 @@ import {
   type GridLayerOptions,
 } from './grid-layer.js';
 
+/** Options of {@link CliffordLinear}. */
 export interface CliffordLinearOptions extends GridLayerOptions {
   readonly algebra: Algebra;
   readonly outChannels: number;

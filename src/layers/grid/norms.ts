@@ -15,6 +15,7 @@ import {
 } from './grid-layer.js';
 import { g3NormModule, WHITENING_DEFAULTS, whiteningModule, type WhiteningSettings } from './norm-modules.js';
 
+/** Options of {@link ComplexBatchNorm}. */
 export interface ComplexBatchNormOptions extends GridLayerOptions {
   /** This times the largest entry of the covariance is added to its diagonal. The default is 1e-5. */
   readonly eps?: number;
@@ -26,16 +27,19 @@ export interface ComplexBatchNormOptions extends GridLayerOptions {
   readonly trackRunningStats?: boolean;
 }
 
+/** Options of {@link ComplexGroupNorm}. */
 export interface ComplexGroupNormOptions extends ComplexBatchNormOptions {
   /** The number of consecutive channels that share their statistics and weights. The default is 1. */
   readonly groupSize?: number;
 }
 
+/** Options of {@link CliffordBatchNorm}. */
 export interface CliffordBatchNormOptions extends ComplexBatchNormOptions {
   /** Only its number of blades matters. */
   readonly algebra: Algebra;
 }
 
+/** Options of {@link CliffordGroupNorm}. */
 export interface CliffordGroupNormOptions extends CliffordBatchNormOptions, ComplexGroupNormOptions {}
 
 const batchSchema = z.strictObject({
@@ -79,7 +83,10 @@ export class CliffordBatchNorm extends WhiteningNorm {
   }
 }
 
-/** Like {@link CliffordBatchNorm}, for each sample on its own, over the grid and a group of channels. */
+/**
+ * Like {@link CliffordBatchNorm}, for each sample on its own, over the grid and a group of channels. It keeps the shape
+ * `[batch, ...grid, channels, blades]`, and does not commute with rotations.
+ */
 export class CliffordGroupNorm extends WhiteningNorm {
   static readonly className = 'ga.CliffordGroupNorm';
 
@@ -88,7 +95,9 @@ export class CliffordGroupNorm extends WhiteningNorm {
   }
 }
 
-/** {@link CliffordBatchNorm} of complex numbers, `[batch, ...grid, channels, 2]`. */
+/**
+ * {@link CliffordBatchNorm} of complex numbers, `[batch, ...grid, channels, 2]`. It does not commute with rotations.
+ */
 export class ComplexBatchNorm extends WhiteningNorm {
   static readonly className = 'ga.ComplexBatchNorm';
 
@@ -97,7 +106,9 @@ export class ComplexBatchNorm extends WhiteningNorm {
   }
 }
 
-/** {@link CliffordGroupNorm} of complex numbers, `[batch, ...grid, channels, 2]`. */
+/**
+ * {@link CliffordGroupNorm} of complex numbers, `[batch, ...grid, channels, 2]`. It does not commute with rotations.
+ */
 export class ComplexGroupNorm extends WhiteningNorm {
   static readonly className = 'ga.ComplexGroupNorm';
 
@@ -106,6 +117,7 @@ export class ComplexGroupNorm extends WhiteningNorm {
   }
 }
 
+/** Options of {@link CliffordG3GroupNorm}. */
 export interface CliffordG3GroupNormOptions extends GridLayerOptions {
   /** The number of groups of consecutive channels. The default is 1. */
   readonly numGroups?: number;

@@ -52,6 +52,7 @@ export const realSpectral: SpectralMaker = (scope, inputs, outputs, modes) => {
   return (x) => filterModes(x, planOf(kept, x.grid, true), COMPLEX_RULE, weights.read());
 };
 
+/** Options of {@link CliffordSpectralConv2d} and its like. */
 export interface CliffordSpectralConvOptions extends GridLayerOptions {
   /** One of two generators, or one whose pseudoscalar squares to −1, such as `[1, 1, 1]`. */
   readonly algebra: Algebra;
@@ -105,8 +106,8 @@ export class CliffordSpectralConv2d extends CliffordSpectralConv {
 }
 
 /**
- * {@link CliffordSpectralConv2d} on `[batch, depth, height, width, channels, blades]`. With three generators it commutes
- * with periodic shifts.
+ * {@link CliffordSpectralConv2d} on `[batch, depth, height, width, channels, blades]`. With three generators it
+ * commutes with periodic shifts. It does not commute with rotations.
  */
 export class CliffordSpectralConv3d extends CliffordSpectralConv {
   static readonly className = 'ga.CliffordSpectralConv3d';

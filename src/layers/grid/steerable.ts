@@ -43,6 +43,7 @@ export interface SteerableWindowOptions {
   readonly paddingMode?: PaddingMode;
 }
 
+/** Options of {@link SteerableConv2d} and its like. */
 export interface SteerableConvOptions extends SteerableOptions, SteerableWindowOptions {
   /** The distance between taps. The default is 1. */
   readonly dilation?: number;
@@ -50,6 +51,7 @@ export interface SteerableConvOptions extends SteerableOptions, SteerableWindowO
   readonly bias?: boolean;
 }
 
+/** Options of {@link SteerableSpectralConv2d} and its like. */
 export interface SteerableSpectralConvOptions extends SteerableOptions {
   /** Wave vectors shorter than this are kept, counted in cycles along the shortest axis, which needs twice as many points. */
   readonly modes: number;
@@ -99,7 +101,10 @@ export class SteerableConv2d extends SteerableConv {
   protected readonly gridAxes = [2];
 }
 
-/** {@link SteerableConv2d} on `[batch, x, y, z, channels, 8]`, in Cl(3). */
+/**
+ * {@link SteerableConv2d} on `[batch, x, y, z, channels, 8]`, in Cl(3). It commutes with the turns, mirrors and
+ * periodic shifts of the grid.
+ */
 export class SteerableConv3d extends SteerableConv {
   static readonly className = 'ga.SteerableConv3d';
   protected readonly gridAxes = [3];
@@ -139,7 +144,10 @@ export class SteerableSpectralConv2d extends SteerableSpectralConv {
   protected readonly gridAxes = [2];
 }
 
-/** {@link SteerableSpectralConv2d} on `[batch, x, y, z, channels, 8]`, in Cl(3). */
+/**
+ * {@link SteerableSpectralConv2d} on `[batch, x, y, z, channels, 8]`, in Cl(3). It commutes with the turns, mirrors and
+ * periodic shifts of the grid.
+ */
 export class SteerableSpectralConv3d extends SteerableSpectralConv {
   static readonly className = 'ga.SteerableSpectralConv3d';
   protected readonly gridAxes = [3];

@@ -6,6 +6,7 @@ import { denseProduct } from '../../ops/weighted/apply.js';
 import { PADDINGS, spanOf, windowCount, windowsOf } from '../../ops/weighted/windows.js';
 import { ProductLayer, productSettings, type ProductLayerOptions, type Wiring } from './product-layer.js';
 
+/** Options of {@link GeometricProductConv1d}. */
 export interface ProductConv1dOptions extends ProductLayerOptions {
   /** The number of output channels. */
   readonly filters: number;

@@ -5,6 +5,7 @@ import { productAction, sandwichAction } from '../../ops/weighted/action.js';
 import { denseProduct } from '../../ops/weighted/apply.js';
 import { ProductLayer, productSettings, type ProductLayerOptions, type Wiring } from './product-layer.js';
 
+/** Options of {@link GeometricProductDense} and {@link SandwichProductDense}. */
 export interface ProductDenseOptions extends ProductLayerOptions {
   /** The number of output channels. */
   readonly units: number;
@@ -25,7 +26,10 @@ abstract class DenseLayer extends ProductLayer<z.output<typeof schema>> {
   }
 }
 
-/** y[o] = activation(Σᵢ x[i] w[o, i] + b[o]), with multivectors as weights. It is not equivariant. */
+/**
+ * y[o] = activation(Σᵢ x[i] w[o, i] + b[o]), with multivectors as weights. It is not equivariant. It maps
+ * `[..., channels, blades]` to `[..., units, blades]`.
+ */
 export class GeometricProductDense extends DenseLayer {
   static readonly className = 'ga.GeometricProductDense';
 
@@ -35,7 +39,10 @@ export class GeometricProductDense extends DenseLayer {
 }
 tf.serialization.registerClass(GeometricProductDense);
 
-/** y[o] = activation(Σᵢ w[o, i] x[i] w̃[o, i] + b[o]), with multivectors as weights. It is not equivariant. */
+/**
+ * y[o] = activation(Σᵢ w[o, i] x[i] w̃[o, i] + b[o]), with multivectors as weights. It is not equivariant. It maps
+ * `[..., channels, blades]` to `[..., units, blades]`.
+ */
 export class SandwichProductDense extends DenseLayer {
   static readonly className = 'ga.SandwichProductDense';
 

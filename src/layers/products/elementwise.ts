@@ -20,7 +20,10 @@ abstract class ElementwiseLayer extends ProductLayer<ProductSettings> {
   }
 }
 
-/** y[c] = activation(x[c] w[c] + b[c]), with a multivector as the weight of each channel. It is not equivariant. */
+/**
+ * y[c] = activation(x[c] w[c] + b[c]), with a multivector as the weight of each channel. It is not equivariant. It
+ * keeps the shape `[..., channels, blades]`.
+ */
 export class GeometricProductElementwise extends ElementwiseLayer {
   static readonly className = 'ga.GeometricProductElementwise';
 
@@ -30,7 +33,10 @@ export class GeometricProductElementwise extends ElementwiseLayer {
 }
 tf.serialization.registerClass(GeometricProductElementwise);
 
-/** y[c] = activation(w[c] x[c] w̃[c] + b[c]), with a multivector as the weight of each channel. It is not equivariant. */
+/**
+ * y[c] = activation(w[c] x[c] w̃[c] + b[c]), with a multivector as the weight of each channel. It is not equivariant.
+ * It keeps the shape `[..., channels, blades]`.
+ */
 export class SandwichProductElementwise extends ElementwiseLayer {
   static readonly className = 'ga.SandwichProductElementwise';
 

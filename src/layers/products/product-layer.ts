@@ -32,6 +32,7 @@ import {
 } from './stock-parts.js';
 import { constrain, initialize } from './weights.js';
 
+/** Options of the layers whose weights are multivectors. */
 export interface ProductLayerOptions extends GeometricLayerOptions<'multivectors'> {
   /** The blades that each weight has. By default, all. */
   readonly kernelBlades?: BladeSelection;

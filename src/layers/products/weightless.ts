@@ -10,8 +10,10 @@ import { BaseLayer, type CommonOptions, type Forward, type Named } from '../base
 import { algebraOption, STOCK_OPTIONS, type GeometricLayerOptions } from '../layer-options.js';
 import { bladesOption } from './product-layer.js';
 
+/** Options of {@link MultivectorExp}. */
 export type MultivectorExpOptions = Omit<GeometricLayerOptions<never>, 'inputs' | 'seed'>;
 
+/** Options of {@link TensorToMultivector} and {@link MultivectorToTensor}. */
 export interface BladeConversionOptions extends MultivectorExpOptions {
   /** What the entries on the last axis of the plain tensor stand for, in order. */
   readonly blades: BladeSelection;
@@ -47,7 +49,10 @@ abstract class LastAxisLayer<Options extends CommonOptions> extends BaseLayer<Op
   }
 }
 
-/** The exponential of any multivectors `[..., blades]`. It turns bivectors into rotors or motors. */
+/**
+ * The exponential of any multivectors `[..., blades]`. It turns bivectors into rotors or motors. It commutes with every
+ * versor.
+ */
 export class MultivectorExp extends LastAxisLayer<z.output<typeof expSchema>> {
   static readonly className = 'ga.MultivectorExp';
 
@@ -75,7 +80,10 @@ abstract class ConversionLayer extends LastAxisLayer<z.output<typeof conversionS
   }
 }
 
-/** From coefficients `[..., chosen blades]` to multivectors `[..., blades]`, whose other blades are 0. */
+/**
+ * From coefficients `[..., chosen blades]` to multivectors `[..., blades]`, whose other blades are 0. It keeps the
+ * symmetry only if whole grades are chosen.
+ */
 export class TensorToMultivector extends ConversionLayer {
   static readonly className = 'ga.TensorToMultivector';
 
@@ -95,7 +103,10 @@ export class TensorToMultivector extends ConversionLayer {
 }
 tf.serialization.registerClass(TensorToMultivector);
 
-/** From multivectors `[..., blades]` to the coefficients `[..., chosen blades]`. */
+/**
+ * From multivectors `[..., blades]` to the coefficients `[..., chosen blades]`. It keeps the symmetry only if whole
+ * grades are chosen.
+ */
 export class MultivectorToTensor extends ConversionLayer {
   static readonly className = 'ga.MultivectorToTensor';
 

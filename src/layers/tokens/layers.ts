@@ -51,6 +51,7 @@ abstract class PoolingLayer<
   }
 }
 
+/** Options of {@link MessagePassingPooling}. */
 export interface MessagePassingPoolingOptions extends LayerOptions<CloudInput>, PoolingOptions {
   /** By default, `multivectors`, `scalars`, `positions`, `centres`, `neighbours`, and then `setIds` if it is given. */
   readonly inputs?: readonly CloudInput[];
@@ -84,6 +85,7 @@ tf.serialization.registerClass(MessagePassingPooling);
 const ATTENTION_INPUTS = ['multivectors', 'scalars', 'centres', 'setIds'] as const;
 type AttentionInput = (typeof ATTENTION_INPUTS)[number];
 
+/** Options of {@link CrossAttentionPooling}. */
 export interface CrossAttentionPoolingOptions extends LayerOptions<AttentionInput>, PoolingOptions, HeadOptions {
   /** By default, `multivectors`, `scalars`, `centres`, and then `setIds` if it is given. */
   readonly inputs?: readonly AttentionInput[];
@@ -117,6 +119,7 @@ tf.serialization.registerClass(CrossAttentionPooling);
 const INTERPOLATION_INPUTS = ['tokenMultivectors', 'tokenScalars', ...CLOUD_INPUTS] as const;
 type InterpolationInput = (typeof INTERPOLATION_INPUTS)[number];
 
+/** Options of {@link TokenInterpolation}. */
 export interface TokenInterpolationOptions extends LayerOptions<InterpolationInput>, OutputOptions, JoinOptions {
   /** By default, `tokenMultivectors`, `tokenScalars`, and then the inputs of `MessagePassingPooling`. */
   readonly inputs?: readonly InterpolationInput[];
@@ -165,6 +168,7 @@ export class TokenInterpolation extends TokenLayer<z.output<typeof interpolation
 tf.serialization.registerClass(TokenInterpolation);
 
 const CLASS_INPUTS = ['multivectors', 'scalars', 'setIds'] as const;
+/** Options of {@link ClassToken}. */
 export type ClassTokenOptions = LayerOptions<(typeof CLASS_INPUTS)[number]>;
 
 const classSchema = z.strictObject(layerOptions(CLASS_INPUTS) satisfies SchemaOf<ClassTokenOptions>);

@@ -15,6 +15,7 @@ import { lorentzRound, MOMENTUM } from './lorentz-round.js';
 
 const INPUTS = ['momenta', 'nodes', 'mask', 'edges'] as const;
 
+/** Options of {@link LorentzCGGNN}. */
 export interface LorentzCGGNNOptions extends LayerOptions<(typeof INPUTS)[number]> {
   /** The multivectors of a node. The default is 8. */
   readonly hiddenFeaturesX?: number;

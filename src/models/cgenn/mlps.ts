@@ -39,6 +39,7 @@ abstract class VectorModel<Options extends { seed?: number }> extends CgennModel
   }
 }
 
+/** Options of {@link O3CGMLP} and {@link ConvexHullCGMLP}. */
 export interface CGMLPOptions extends LayerOptions<'points'> {
   /** The default is 32. */
   readonly hiddenFeatures?: number;
@@ -105,6 +106,7 @@ export class ConvexHullCGMLP extends VectorModel<z.output<typeof schema>> {
   }
 }
 
+/** Options of {@link O5CGMLP}. */
 export interface O5CGMLPOptions extends LayerOptions<'points'> {
   /** The channels of the product. The default is 8. */
   readonly hiddenFeatures?: number;

@@ -14,6 +14,7 @@ import { updateStage } from './residual.js';
 
 const INPUTS = ['positions', 'velocities', 'charges', 'edgeAttributes', 'edges'] as const;
 
+/** Options of {@link NBodyCGGNN}. */
 export interface NBodyCGGNNOptions extends LayerOptions<(typeof INPUTS)[number]> {
   /** The default is 28. */
   readonly hiddenFeatures?: number;

@@ -16,6 +16,7 @@ import { checkModes } from '../../ops/grid/spectral.js';
 import type { SchemaOf } from '../../ops/options.js';
 import { blockOptions, defaultModes, networkOf, type BlockOptions } from './blocks.js';
 
+/** Options of {@link BaselineFieldNet}. */
 export interface BaselineFieldNetOptions extends GridLayerOptions, BlockOptions {}
 
 const schema = z.strictObject({ ...gridOptions, ...blockOptions } satisfies SchemaOf<BaselineFieldNetOptions>);

@@ -27,6 +27,7 @@ import { checkFourierTransform, checkModes } from '../../ops/grid/spectral.js';
 import { positiveInteger, type SchemaOf } from '../../ops/options.js';
 import { blockOptions, BLOCKS, defaultModes, networkOf, type BlockOptions } from './blocks.js';
 
+/** Options of {@link CliffordMaxwellNet3d}. */
 export interface CliffordMaxwellNet3dOptions extends GridLayerOptions, BlockOptions {
   /** It has one generator for each grid axis. By default they all square to 1. */
   readonly algebra?: Algebra;
@@ -38,6 +39,7 @@ export interface CliffordMaxwellNet3dOptions extends GridLayerOptions, BlockOpti
   readonly padding?: number;
 }
 
+/** Options of {@link CliffordFluidNet2d}. */
 export interface CliffordFluidNet2dOptions extends CliffordMaxwellNet3dOptions {
   /** Whether the convolutions rotate, in the algebra `[-1, -1]`. The default is false. */
   readonly rotation?: boolean;

@@ -95,6 +95,7 @@ abstract class G3Net<Options extends z.output<typeof g3Schema>> extends GridLaye
   }
 }
 
+/** Options of {@link CliffordG3ResNet2d}. */
 export interface CliffordG3ResNet2dOptions extends G3Options, NetworkSizes {}
 const resNetSchema = g3Schema.extend(networkSizes);
 
@@ -120,6 +121,7 @@ export class CliffordG3ResNet2d extends G3Net<z.output<typeof resNetSchema>> {
   }
 }
 
+/** Options of {@link CliffordG3UNet2d}. */
 export interface CliffordG3UNet2dOptions extends G3Options {
   /** For each level, its channels as a multiple of those of the level above. The default is `[1, 2, 2, 2]`. */
   readonly channelMultipliers?: readonly number[];

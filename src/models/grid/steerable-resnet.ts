@@ -19,6 +19,7 @@ import { convolvedGrid, type Window } from '../../ops/grid/window.js';
 import { positiveInteger, type SchemaOf } from '../../ops/options.js';
 import { blockOptions, BLOCKS, defaultModes, stackOf, withSkip } from './blocks.js';
 
+/** Options of {@link SteerableResNet2d} and its like. */
 export interface SteerableResNetOptions extends SteerableOptions, SteerableWindowOptions {
   readonly hiddenChannels: number;
   readonly numBlocks: number;
@@ -93,7 +94,10 @@ export class SteerableResNet2d extends SteerableResNet {
   protected readonly gridAxes = [2];
 }
 
-/** {@link SteerableResNet2d} on `[batch, x, y, z, channels, 8]`, in Cl(3). */
+/**
+ * {@link SteerableResNet2d} on `[batch, x, y, z, channels, 8]`, in Cl(3). It commutes with the turns, mirrors and
+ * periodic shifts of the grid.
+ */
 export class SteerableResNet3d extends SteerableResNet {
   static readonly className = 'ga.SteerableResNet3d';
   protected readonly gridAxes = [3];

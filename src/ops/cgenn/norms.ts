@@ -23,17 +23,23 @@ function measure(kind: Kind, algebra: Algebra, x: tf.Tensor): tf.Tensor {
   return kernel(algebra, kind)(kind, [x])[0];
 }
 
-/** ⟨xₖ, xₖ⟩ for each grade k, `[..., grades]`. Under an indefinite metric it may be negative. */
+/**
+ * ⟨xₖ, xₖ⟩ for each grade k, `[..., grades]`. Under an indefinite metric it may be negative. No versor changes the
+ * result.
+ */
 export function squaredGradeNorms(algebra: Algebra, x: tf.Tensor): tf.Tensor {
   return measure('squaredGradeNorms', algebra, x);
 }
 
-/** CGENN's norm (⟨x, x⟩² + 10⁻¹⁶)^¼, `[..., 1]`. Unlike `norm` it is smooth everywhere, and at least 10⁻⁴. */
+/**
+ * CGENN's norm (⟨x, x⟩² + 10⁻¹⁶)^¼, `[..., 1]`. Unlike `norm` it is smooth everywhere, and at least 10⁻⁴. No versor
+ * changes the result.
+ */
 export function smoothNorm(algebra: Algebra, x: tf.Tensor): tf.Tensor {
   return measure('smoothNorm', algebra, x);
 }
 
-/** The `smoothNorm` of each grade, `[..., grades]`. */
+/** The `smoothNorm` of each grade, `[..., grades]`. No versor changes the result. */
 export function smoothGradeNorms(algebra: Algebra, x: tf.Tensor): tf.Tensor {
   return measure('smoothGradeNorms', algebra, x);
 }

@@ -5,6 +5,7 @@ import { Random } from '../random.js';
 import { KdTree } from './kd-tree.js';
 import { checkCoordinates, checkPoints } from './points.js';
 
+/** Options of {@link farthestPoints}. */
 export interface SamplingOptions {
   /** Decides the first point. The default is 0. */
   readonly seed?: number;

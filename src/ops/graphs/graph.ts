@@ -6,6 +6,7 @@ import { readIndices, type Indices } from './indices.js';
 import { KdTree } from './kd-tree.js';
 import { checkCoordinates, checkPoints } from './points.js';
 
+/** Directed edges between numbered nodes, as plain arrays. */
 export interface Graph {
   /** Edge `e` carries a message from node `senders[e]` to node `receivers[e]`. */
   readonly receivers: Int32Array;
@@ -15,6 +16,7 @@ export interface Graph {
   readonly graphIds: Int32Array;
 }
 
+/** Options of {@link nearestNeighbourGraph} and {@link radiusGraph}. */
 export interface NeighbourOptions {
   /** The numbers of nodes of the graphs in a batch. No edge joins two of them. By default there is one graph. */
   readonly sizes?: readonly number[];
@@ -66,7 +68,10 @@ export async function nearestNeighbourGraph(points: tf.Tensor, k: number, option
   return neighbourGraph('nearestNeighbourGraph', points, k, Infinity, options);
 }
 
-/** Each node of `points`, `[nodes, coordinates]`, receives from all others that are at most `radius` away. */
+/**
+ * Each node of `points`, `[nodes, coordinates]`, receives from all others that are at most `radius` away. No rotation,
+ * mirror or translation changes the graph.
+ */
 export async function radiusGraph(points: tf.Tensor, radius: number, options?: NeighbourOptions): Promise<Graph> {
   if (!(radius >= 0)) throw new Error(`radiusGraph: the radius is ${radius}. Give a number, 0 or more.`);
   return neighbourGraph('radiusGraph', points, Infinity, radius, options);

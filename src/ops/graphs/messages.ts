@@ -12,7 +12,10 @@ function checkOperands(who: string, x: tf.Tensor, name: string, indices: Indices
   }
 }
 
-/** From `[nodes, ...]` to `[edges, ...]`: row `e` is row `indices[e]` of `x`. */
+/**
+ * From `[nodes, ...]` to `[edges, ...]`: row `e` is row `indices[e]` of `x`. It commutes with any linear map of the
+ * rows, so with every versor.
+ */
 export function gatherRows(x: tf.Tensor, indices: Indices): tf.Tensor {
   checkOperands('gatherRows', x, 'indices', indices);
   return sparseRows.run([x], gathering(x.shape[0], readIndices('gatherRows', 'indices', indices, x.shape[0])))[0];
@@ -28,12 +31,18 @@ function aggregate(who: string, kind: 'sum' | 'mean', x: tf.Tensor, segmentIds: 
   return sparseRows.run([x], aggregating(count, ids, kind))[0];
 }
 
-/** From `[edges, ...]` to `[count, ...]`: row `s` is the sum of the rows whose id is `s`. The ids need not be sorted. */
+/**
+ * From `[edges, ...]` to `[count, ...]`: row `s` is the sum of the rows whose id is `s`. The ids need not be sorted. It
+ * commutes with any linear map of the rows, so with every versor.
+ */
 export function segmentSum(x: tf.Tensor, segmentIds: Indices, count: number): tf.Tensor {
   return aggregate('segmentSum', 'sum', x, segmentIds, count);
 }
 
-/** Like `segmentSum`, with means. That of an empty segment is 0. */
+/**
+ * Like `segmentSum`, with means. That of an empty segment is 0. It commutes with any linear map of the rows, so with
+ * every versor.
+ */
 export function segmentMean(x: tf.Tensor, segmentIds: Indices, count: number): tf.Tensor {
   return aggregate('segmentMean', 'mean', x, segmentIds, count);
 }

@@ -7,6 +7,7 @@ import { sampleFarthest, samplingSettings, type SamplingOptions } from './farthe
 import { KdTree } from './kd-tree.js';
 import { checkCoordinates } from './points.js';
 
+/** Options of {@link tokenize}. */
 export interface TokenizeOptions extends SamplingOptions {
   /** A mesh of n vertices gets ⌈ratio · n⌉ tokens. */
   readonly ratio: number;

@@ -15,7 +15,11 @@ export interface Field {
 }
 
 export const DATA_FORMATS = ['channelsLast', 'channelsFirst'] as const;
-/** `[batch, ...grid, channels, blades]` or `[batch, channels, ...grid, blades]`. */
+/**
+ * `[batch, ...grid, channels, blades]` or `[batch, channels, ...grid, blades]`.
+ *
+ * @useDeclaredType
+ */
 export type DataFormat = (typeof DATA_FORMATS)[number];
 
 export interface FieldShape<Length> {

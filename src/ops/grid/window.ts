@@ -6,7 +6,11 @@ import { OUTSIDE, stencilOf, type Stencil, type StencilAxis } from '../../kernel
 import { resamplingMatrix } from './field.js';
 
 export const PADDING_MODES = ['zeros', 'circular', 'replicate', 'reflect'] as const;
-/** What lies outside the grid: zeros, the opposite side, the nearest end, or the mirror image without the end. */
+/**
+ * What lies outside the grid: zeros, the opposite side, the nearest end, or the mirror image without the end.
+ *
+ * @useDeclaredType
+ */
 export type PaddingMode = (typeof PADDING_MODES)[number];
 
 export interface WindowAxis {

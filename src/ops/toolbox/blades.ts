@@ -41,24 +41,34 @@ export function bladeIndices(algebra: Algebra, blades: BladeSelection): number[]
   return resolveBlades('bladeIndices', algebra, blades).map(({ index }) => index);
 }
 
-/** The coefficients of the chosen blades, from `[..., blades]` to `[..., chosen]`. */
+/**
+ * The coefficients of the chosen blades, from `[..., blades]` to `[..., chosen]`. It keeps the symmetry only if whole
+ * grades are chosen.
+ */
 export function selectBlades(algebra: Algebra, x: tf.Tensor, blades: BladeSelection): tf.Tensor {
   checkMultivectors('selectBlades', algebra, { x });
   return kernels(algebra, resolveBlades('selectBlades', algebra, blades)).select('selectBlades', [x])[0];
 }
 
-/** The multivectors with these coefficients for the chosen blades, from `[..., chosen]` to `[..., blades]`. */
+/**
+ * The multivectors with these coefficients for the chosen blades, from `[..., chosen]` to `[..., blades]`. It keeps the
+ * symmetry only if whole grades are chosen.
+ */
 export function embedBlades(algebra: Algebra, coefficients: tf.Tensor, blades: BladeSelection): tf.Tensor {
   checkAlgebra('embedBlades', algebra);
   return kernels(algebra, resolveBlades('embedBlades', algebra, blades)).embed('embedBlades', [coefficients])[0];
 }
 
-/** `x` with all but the chosen blades set to zero, `[..., blades]`. */
+/**
+ * `x` with all but the chosen blades set to zero, `[..., blades]`. It keeps the symmetry only if whole grades are
+ * chosen.
+ */
 export function keepBlades(algebra: Algebra, x: tf.Tensor, blades: BladeSelection): tf.Tensor {
   checkMultivectors('keepBlades', algebra, { x });
   return kernels(algebra, resolveBlades('keepBlades', algebra, blades)).keep('keepBlades', [x])[0];
 }
 
+/** Options of {@link isPure}. */
 export interface PurityOptions {
   /** The largest magnitude that counts as zero. The default is 0. */
   readonly tolerance?: number;
@@ -68,7 +78,10 @@ const purityOptions = z.strictObject({
   tolerance: z.number().nonnegative().default(0),
 } satisfies SchemaOf<PurityOptions>);
 
-/** For each multivector of `[..., blades]`, whether all but the chosen blades are zero: bool `[...]`. */
+/**
+ * For each multivector of `[..., blades]`, whether all but the chosen blades are zero: bool `[...]`. It keeps the
+ * symmetry only if whole grades are chosen.
+ */
 export function isPure(algebra: Algebra, x: tf.Tensor, blades: BladeSelection, options?: PurityOptions): tf.Tensor {
   checkMultivectors('isPure', algebra, { x });
   const { tolerance } = parseOptions('isPure', purityOptions, options);

@@ -11,6 +11,7 @@ import { rowFunction } from '../row-function.js';
 
 const WHO = 'castMultivector';
 
+/** Options of {@link castMultivector}. */
 export interface CastOptions {
   /** For each generator of the first algebra, its name in the second, or null to drop it. By default, its own name. */
   readonly generators?: readonly (string | null)[];

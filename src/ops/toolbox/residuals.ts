@@ -30,6 +30,7 @@ const versorKernels = memoize((algebra: Algebra) => {
   };
 });
 
+/** Options of {@link versorResidual}. */
 export interface VersorResidualOptions {
   /** Whether x x̃ must be ±1, not just a scalar. The default is false. */
   readonly unit?: boolean;

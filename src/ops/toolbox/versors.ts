@@ -24,7 +24,10 @@ const reflection = memoize((algebra: Algebra) => {
   });
 });
 
-/** The mirror image n x̂ n⁻¹ of `x` in the hyperplane orthogonal to n, the vector part of `normal`. */
+/**
+ * The mirror image n x̂ n⁻¹ of `x` in the hyperplane orthogonal to n, the vector part of `normal`. All multivectors are
+ * `[..., blades]`. Moving them all by a versor moves the result.
+ */
 export function reflect(algebra: Algebra, normal: tf.Tensor, x: tf.Tensor): tf.Tensor {
   checkMultivectors('reflect', algebra, { normal, x });
   return reflection(algebra)('reflect', [normal, x])[0];
@@ -64,7 +67,8 @@ const between = memoize((algebra: Algebra) => {
 
 /**
  * The unit rotor that turns the direction of the vector `from` into that of `to`, within their plane. For opposite
- * vectors it picks a plane. A null vector, or a pair whose squares differ in sign, gives NaN.
+ * vectors it picks a plane. A null vector, or a pair whose squares differ in sign, gives NaN. All multivectors are
+ * `[..., blades]`. Moving them all by a versor moves the result.
  */
 export function rotorBetween(algebra: Algebra, from: tf.Tensor, to: tf.Tensor): tf.Tensor {
   checkMultivectors('rotorBetween', algebra, { from, to });
@@ -82,8 +86,9 @@ const generator = memoize((algebra: Algebra) => {
 });
 
 /**
- * exp(−angle · B / 2), where B is the bivector part of `plane`, scaled to norm 1. With Euclidean generators, `e12` turns
- * e1 towards e2. For a boost the angle is the rapidity. A null plane, which makes a translation, keeps its scale.
+ * exp(−angle · B / 2), where B is the bivector part of `plane`, scaled to norm 1. With Euclidean generators, `e12`
+ * turns e1 towards e2. For a boost the angle is the rapidity. A null plane, which makes a translation, keeps its scale.
+ * All multivectors are `[..., blades]`. Moving them all by a versor moves the result.
  *
  * @param angle In radians: a number, or `[..., 1]`
  */
@@ -95,7 +100,10 @@ export function rotorFromPlane(algebra: Algebra, plane: tf.Tensor, angle: tf.Ten
   });
 }
 
-/** The versor that moves by the first of `versors`, then by the second, and so on: their product from right to left. */
+/**
+ * The versor that moves by the first of `versors`, then by the second, and so on: their product from right to left. All
+ * multivectors are `[..., blades]`. Moving them all by a versor moves the result.
+ */
 export function composeVersors(algebra: Algebra, ...versors: tf.Tensor[]): tf.Tensor {
   checkMultivectors('composeVersors', algebra, Object.fromEntries(versors.map((x, i) => [`versor ${i + 1}`, x])));
   if (versors.length === 0) throw new Error('composeVersors: got no versors. Pass one or more after the algebra.');
@@ -107,7 +115,10 @@ const reversal = memoize((algebra: Algebra) => {
   return rowFunction({ versor: a.size }, (versor) => a.reverse(versor).div(a.inner(versor, versor)));
 });
 
-/** ṽ / ⟨v, v⟩, which for a versor or a blade is the inverse, in one cheap kernel. It commutes with every versor. */
+/**
+ * ṽ / ⟨v, v⟩, which for a versor or a blade is the inverse, in one cheap kernel. It commutes with every versor. It
+ * keeps the shape `[..., blades]`.
+ */
 export function versorInverse(algebra: Algebra, versor: tf.Tensor): tf.Tensor {
   checkMultivectors('versorInverse', algebra, { versor });
   return reversal(algebra)('versorInverse', [versor])[0];
@@ -123,7 +134,7 @@ const positiveSquare = memoize((algebra: Algebra) => {
 
 /**
  * x (±x̃ x)^(−½), whose product with its reverse is ±1. Up to five dimensions, that turns an even or an odd multivector
- * into a unit versor. It commutes with every versor.
+ * into a unit versor. It commutes with every versor. It keeps the shape `[..., blades]`.
  */
 export function normalizeVersor(algebra: Algebra, x: tf.Tensor): tf.Tensor {
   checkMultivectors('normalizeVersor', algebra, { x });
