@@ -18,7 +18,10 @@ const ATTEMPTS = 7;
 const multiplying = new k.Kernel({ factor: 'float', rounds: 'int' }, (a, _, scratch) => {
   const sums = k.unrolled(CHAINS, (i) => a.factor.add(i).variable());
   k.repeat(a.rounds, () => sums.forEach((sum) => sum.set(sum.fma(a.factor, a.factor))));
-  scratch.store(0, sums.reduce((total, sum) => total.add(sum)));
+  scratch.store(
+    0,
+    sums.reduce((total, sum) => total.add(sum)),
+  );
 });
 
 function bestSeconds(work: () => void): number {
@@ -35,7 +38,9 @@ export function measureLimits(): Limits {
   const { runner } = tf.backend() as CpuBackend;
   const { threads, target } = runner.device;
   return runner.scoped(() => {
-    const multiplyingSeconds = bestSeconds(() => runner.launch(multiplying, { factor: 0.5, rounds: ROUNDS }, threads, target.lanes));
+    const multiplyingSeconds = bestSeconds(() =>
+      runner.launch(multiplying, { factor: 0.5, rounds: ROUNDS }, threads, target.lanes),
+    );
     const [source, copy] = [runner.temporary(COPIED_VALUES), runner.temporary(COPIED_VALUES)];
     fill(runner, source, 1);
     return {

@@ -28,8 +28,23 @@ export class LossCurve {
       ...{ width: this.frame.clientWidth, height: this.frame.clientHeight, marginLeft: 50, marginBottom: 36 },
       style: { fontSize: '12px' },
       x: { label: 'Step', domain: [0, STEPS], ticks: 6 },
-      y: { label: 'Training loss', type: 'log', domain: [1e-5, 1], ticks: 5, tickFormat: '.0e', clamp: true, grid: true },
-      marks: [Plot.line(this.points, { x: 'step', y: 'loss', z: 'model', stroke: ({ model }: { model: ModelName }) => COLOURS[model] })],
+      y: {
+        label: 'Training loss',
+        type: 'log',
+        domain: [1e-5, 1],
+        ticks: 5,
+        tickFormat: '.0e',
+        clamp: true,
+        grid: true,
+      },
+      marks: [
+        Plot.line(this.points, {
+          x: 'step',
+          y: 'loss',
+          z: 'model',
+          stroke: ({ model }: { model: ModelName }) => COLOURS[model],
+        }),
+      ],
     });
     this.frame.replaceChildren(chart);
   }

@@ -2,7 +2,7 @@
 import { COLOURS, LossCurve } from './curve.js';
 import { MODELS, STEPS, type ModelName, type Reply, type Request } from './messages.js';
 import { drawScene } from './scene.js';
-import { drawSystem, place, type Scene } from './systems.js';
+import { place, systemsFrom, type Scene } from './systems.js';
 
 const element = <Kind extends HTMLElement>(id: string): Kind => document.getElementById(id) as Kind;
 const [tilt, turn, shift] = ['tilt', 'turn', 'shift'].map((id) => element<HTMLInputElement>(id));
@@ -11,6 +11,7 @@ const curve = new LossCurve(element('curve'));
 const worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
 const send = (request: Request): void => worker.postMessage(request);
 
+const drawSystem = systemsFrom(2);
 let system = drawSystem();
 let backend: string | undefined;
 /** The scene that the worker is predicting for. A picture waits for it, so that truth and prediction move together. */
@@ -32,8 +33,11 @@ function show(scene: Scene, points?: Record<ModelName, number[][]>): void {
   for (const name of MODELS) {
     const predicted = points?.[name] ?? [];
     drawScene(element(`${name}-view`), scene, predicted, COLOURS[name]);
-    const misses = predicted.map((point, body) => Math.hypot(...point.map((x, axis) => x - (scene.paths[body].at(-1)?.[axis] ?? 0))));
-    if (points) element(`${name}-error`).textContent = (misses.reduce((sum, miss) => sum + miss) / misses.length).toFixed(3);
+    const misses = predicted.map((point, body) =>
+      Math.hypot(...point.map((x, axis) => x - (scene.paths[body].at(-1)?.[axis] ?? 0))),
+    );
+    if (points)
+      element(`${name}-error`).textContent = (misses.reduce((sum, miss) => sum + miss) / misses.length).toFixed(3);
   }
 }
 

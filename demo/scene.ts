@@ -7,7 +7,12 @@ const [ELEVATION, DISTANCE] = [0.6, 8];
 const [FLOOR, VIEW] = [2, 2.1];
 const INK = { floor: '#dfe3e8', guide: '#b4bcc6', truth: '#2b313a', star: '#f2b01e' };
 
-export function drawScene(canvas: HTMLCanvasElement, { bodies, paths }: Scene, predicted: number[][], colour: string): void {
+export function drawScene(
+  canvas: HTMLCanvasElement,
+  { bodies, paths }: Scene,
+  predicted: number[][],
+  colour: string,
+): void {
   const { clientWidth: width, clientHeight: height } = canvas;
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
   const pen = canvas.getContext('2d') as CanvasRenderingContext2D;
@@ -31,8 +36,14 @@ export function drawScene(canvas: HTMLCanvasElement, { bodies, paths }: Scene, p
 
   const ends = [-FLOOR, FLOOR];
   for (let at = -FLOOR; at <= FLOOR; at += 0.5) {
-    line(ends.map((end) => [at, end, 0]), INK.floor);
-    line(ends.map((end) => [end, at, 0]), INK.floor);
+    line(
+      ends.map((end) => [at, end, 0]),
+      INK.floor,
+    );
+    line(
+      ends.map((end) => [end, at, 0]),
+      INK.floor,
+    );
   }
   const heaviest = Math.max(...bodies.map(([mass]) => mass));
   paths.forEach((path, body) => {

@@ -1,6 +1,7 @@
 /** The synthetic planetary systems of the demo, and the rigid motion that the visitor gives one. */
 import { Distributions } from '../experiments/distributions.js';
 import { drawSample, FRAMES, integrate, type Sample } from '../experiments/nbody/simulator.js';
+import { Random } from '../src/ops/random.js';
 
 export interface Pose {
   /** Radians about the x axis, then about the z axis. */
@@ -17,11 +18,11 @@ export interface Scene {
   readonly paths: number[][][];
 }
 
-const random = new Distributions(() => 1 - Math.random());
-
-/** A star at the origin, with three planets in the plane z = 0. */
-export function drawSystem(): Sample {
-  return drawSample({ planets: 3 }, random);
+/** Each call of the result draws a star at the origin, with three planets in the plane z = 0. */
+export function systemsFrom(seed: number): () => Sample {
+  const source = new Random(seed);
+  const random = new Distributions(() => 1 - source.uniform());
+  return () => drawSample({ planets: 3 }, random);
 }
 
 export function triples(values: Float64Array): number[][] {

@@ -4,7 +4,7 @@ import { FEATURES, predictWithBaseline, predictWithGatr, scorePrediction } from 
 import * as ga from '../src/index.js';
 import { cosineSchedule } from '../src/training/schedules.js';
 import { MODELS, STEPS, type ModelName, type Reply, type Request } from './messages.js';
-import { bodiesOf, drawSystem, triples } from './systems.js';
+import { bodiesOf, systemsFrom, triples } from './systems.js';
 
 const BATCH = 32;
 const OUTPUT_REGULARIZATION = 0.01;
@@ -14,11 +14,18 @@ const gatr = new ga.GATr({
   ...{ outMvChannels: 1, outScalarChannels: 1, hiddenMvChannels: 8, hiddenScalarChannels: 16 },
   ...{ numBlocks: 2, attention: { numHeads: 4 }, seed: 1 },
 });
-const transformer = new ga.BaselineTransformer({ outChannels: 3, hiddenChannels: 48, numBlocks: 2, numHeads: 4, seed: 1 });
+const transformer = new ga.BaselineTransformer({
+  outChannels: 3,
+  hiddenChannels: 48,
+  numBlocks: 2,
+  numHeads: 4,
+  seed: 1,
+});
 const learners = {
   GATr: { net: gatr, predict: predictWithGatr, optimizer: new ga.AdamW({ clipNorm: 0.1 }) },
   Transformer: { net: transformer, predict: predictWithBaseline, optimizer: new ga.AdamW({ clipNorm: 0.1 }) },
 };
+const drawSystem = systemsFrom(1);
 let isPaused = false;
 
 function reply(message: Reply): void {
@@ -49,7 +56,7 @@ async function train(wanted: string): Promise<void> {
   const backend = await ga.useBackend(wanted, { threads: Math.min(4, Math.max(1, navigator.hardwareConcurrency - 1)) });
   for (const { net, predict } of Object.values(learners)) tf.tidy(() => void predict(net, tf.zeros([1, 2, FEATURES])));
   reply({ kind: 'ready', backend });
-  for (let step = 0; step < STEPS; ) {
+  for (let step = 0; step < STEPS;) {
     if (!isPaused) reply({ kind: 'progress', losses: await takeStep(step++), step });
     await new Promise((resolve) => setTimeout(resolve, isPaused ? 100 : 0));
   }

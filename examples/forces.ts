@@ -4,20 +4,21 @@ import * as ga from 'tfjs-clifford';
 
 await ga.useBackend();
 
-// Synthetic: four particles, each tied to their centre by a spring.
-const positions = tf.randomNormal([32, 4, 1, 3], 0, 0.5, 'float32', 1);
+// Synthetic: four charged particles, each tied to their centre by a spring.
+const positions = tf.randomNormal([32, 4, 1, 3], 0, 1, 'float32', 1);
+const charges = tf.randomUniform([32, 4, 1], 0.5, 2, 'float32', 2);
 const forces = positions.mean(1, true).sub(positions);
 
-const sizes = { hiddenMvChannels: 4, hiddenScalarChannels: 8, numBlocks: 1, attention: { numHeads: 2 }, seed: 1 };
+const sizes = { hiddenMvChannels: 4, hiddenScalarChannels: 8, numBlocks: 2, attention: { numHeads: 2 }, seed: 1 };
 const net = new ga.GATr({ ...sizes, outMvChannels: 1, outScalarChannels: 1 });
-net.build([null, null, 1, 16]); // Weights must exist before a gradient is taken.
+const energy = (p: tf.Tensor): tf.Tensor => (net.apply([ga.embedPoint(p), charges]) as tf.Tensor[])[1].sum();
+energy(positions); // The first call makes the weights. They must exist before a gradient is taken.
 
-const energy = (p: tf.Tensor): tf.Tensor => (net.apply(ga.embedPoint(p)) as tf.Tensor[])[1].sum();
 const loss = (): tf.Scalar => tf.squaredDifference(tf.grad(energy)(positions).neg(), forces).mean();
 
-const optimizer = new ga.AdamW({ learningRate: 0.02, clipNorm: 1 });
+const optimizer = new ga.AdamW({ learningRate: 0.01, clipNorm: 1 });
 const losses: number[] = [];
-for (let step = 0; step < 100; step++) {
+for (let step = 0; step < 80; step++) {
   const cost = optimizer.minimize(loss, true, Object.values(net.stateDict())) as tf.Scalar;
   losses.push(await cost.array());
   cost.dispose();

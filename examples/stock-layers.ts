@@ -15,7 +15,13 @@ const model = tf.model({ inputs: [points, kinds], outputs });
 
 // Synthetic molecules of four atoms of two kinds. The target is the distance between the first two atoms.
 const positions = tf.randomNormal([512, 4, 1, 3], 0, 0.5, 'float32', 1);
-const inputs = [ga.embedPoint(positions), tf.oneHot([[0, 0, 1, 1]], 2).toFloat().tile([512, 1, 1])];
+const inputs = [
+  ga.embedPoint(positions),
+  tf
+    .oneHot([[0, 0, 1, 1]], 2)
+    .toFloat()
+    .tile([512, 1, 1]),
+];
 const [first, second] = tf.unstack(positions, 1);
 model.compile({ optimizer: new ga.AdamW({ learningRate: 0.01, clipNorm: 1 }), loss: 'meanSquaredError' });
 const { history } = await model.fit(inputs, first.sub(second).norm('euclidean', -1), { epochs: 25, verbose: 0 });

@@ -92,9 +92,7 @@ export class Tracker {
 
   private warn(error: unknown, outlook: string): void {
     const cause = error instanceof z.ZodError ? "the answer is not MLflow's" : messageOf(error);
-    warner(this.log)(
-      `Cannot log to MLflow at ${this.client.address} (${printable(cause.slice(0, 300))}). ${outlook}`,
-    );
+    warner(this.log)(`Cannot log to MLflow at ${this.client.address} (${printable(cause.slice(0, 300))}). ${outlook}`);
   }
 
   private async send(): Promise<string> {

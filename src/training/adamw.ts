@@ -168,7 +168,10 @@ export class AdamW extends tf.Optimizer {
         clipNorm: clipNorm ?? Infinity,
         offsets,
       });
-      updated.forEach((variable, i) => results[i] !== variable && variable.assign(results[i]));
+      updated.forEach((variable, i) => {
+        // A kernel may update a variable in place. A constraint acts in the variable's own `assign`, which must still run.
+        if (results[i] !== variable || Object.hasOwn(variable, 'assign')) variable.assign(results[i]);
+      });
     });
     this.incrementIterations();
   }

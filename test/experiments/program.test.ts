@@ -168,14 +168,12 @@ describe('evaluate', () => {
 });
 
 describe('the command line', () => {
-  it.each([[[]], [['train']], [['evaluate']], [['compare']], [['generate']], [['doctor']]])(
-    'has an example for %j',
-    async (words) => {
-      const { code, stdout } = await cli(...words, '--help');
-      expect(code).toBe(0);
-      expect(stdout).toContain(`Examples:\n  tfjs-clifford ${words.join()}`);
-    },
-  );
+  const commands = ['train', 'evaluate', 'compare', 'predict', 'import', 'export', 'inspect', 'generate', 'doctor'];
+  it.each([[[]], ...commands.map((command) => [[command]])])('has an example for %j', async (words) => {
+    const { code, stdout } = await cli(...words, '--help');
+    expect(code).toBe(0);
+    expect(stdout).toContain(`Examples:\n  tfjs-clifford ${words.join()}`);
+  });
 
   it('lists the back ends', async () => {
     const { backends } = JSON.parse((await cli('doctor', '--json')).stdout);

@@ -29,7 +29,16 @@ describe('a run in a process of its own', () => {
     const command = (out: string) => [
       ...[...program, 'train', 'top-tagging', '--data', data, '--out', out, '--resume', '--threads', '1'],
       ...['--steps', `${steps}`, '--batch-size', '2', '--validate-every', '7', '--checkpoint-every', '1'],
-      ...['--ema-decay', '0.9', '--set', 'settings.dropout=0.2', '--set', 'settings.numLayers=1', '--set', 'logEvery=5'],
+      ...[
+        '--ema-decay',
+        '0.9',
+        '--set',
+        'settings.dropout=0.2',
+        '--set',
+        'settings.numLayers=1',
+        '--set',
+        'logEvery=5',
+      ],
       ...['--backend', 'native'],
     ];
     expect((await start(command(undisturbed)).ended).code).toBe(0);
@@ -38,7 +47,9 @@ describe('a run in a process of its own', () => {
     const targets = Array.from({ length: KILLS - 2 }, () => random.uniform(0, 0.7 * steps)).sort((a, b) => a - b);
     for (const target of [0, 0, ...targets]) {
       const { child, ended, until, output } = start(command(run));
-      await until(() => (target === 0 ? existsSync(run) : output.stderr.includes('Training') && savedStep(run) >= target));
+      await until(() =>
+        target === 0 ? existsSync(run) : output.stderr.includes('Training') && savedStep(run) >= target,
+      );
       await setTimeout(random.uniform(0, 20));
       child.kill('SIGKILL');
       expect((await ended).signal).toBe('SIGKILL');
@@ -47,7 +58,19 @@ describe('a run in a process of its own', () => {
     expectSameEnd(run, undisturbed);
   });
 
-  const tiny = (out: string, steps: number) => ['train', ...TINY, '--out', out, '--steps', `${steps}`, '--schedule', 'constant', '--set', 'logEvery=1', ...BACKEND];
+  const tiny = (out: string, steps: number) => [
+    'train',
+    ...TINY,
+    '--out',
+    out,
+    '--steps',
+    `${steps}`,
+    '--schedule',
+    'constant',
+    '--set',
+    'logEvery=1',
+    ...BACKEND,
+  ];
 
   it.each([
     ['SIGINT', 130],
@@ -62,14 +85,32 @@ describe('a run in a process of its own', () => {
     const { code, stdout } = await ended;
     expect([code, JSON.parse(stdout)]).toMatchObject([exitCode, { interrupted: signal, steps: savedStep(run) }]);
     expect(linesOf(run).at(-1)?.step).toBe(savedStep(run));
-    expect(readdirSync(run)).toEqual(['checkpoints', 'config.json', 'metrics.jsonl', 'report.html', 'weights.safetensors']);
+    expect(readdirSync(run)).toEqual([
+      'checkpoints',
+      'config.json',
+      'metrics.jsonl',
+      'report.html',
+      'weights.safetensors',
+    ]);
     expect((await cli('evaluate', run, ...BACKEND)).code).toBe(0);
     expect((await cli(...tiny(run, savedStep(run) + 1), '--resume')).code).toBe(0);
   });
 
   it('generates its data again if it was killed while doing so', async () => {
     const run = scratch();
-    const command = [...program, 'train', 'volume', '--samples', '100000', '--steps', '1', '--out', run, '--resume', ...BACKEND];
+    const command = [
+      ...program,
+      'train',
+      'volume',
+      '--samples',
+      '100000',
+      '--steps',
+      '1',
+      '--out',
+      run,
+      '--resume',
+      ...BACKEND,
+    ];
     const { child, ended, until } = start(command);
     await until(() => existsSync(join(run, `data.${child.pid}.tmp`)));
     child.kill('SIGKILL');

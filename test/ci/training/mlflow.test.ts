@@ -14,13 +14,26 @@ const url = process.env.TEST_MLFLOW_URL ?? '';
 async function get(endpoint: string, query: Record<string, string>) {
   return (await fetch(`${url}/api/2.0/mlflow/${endpoint}?${new URLSearchParams(query)}`)).json();
 }
-const byKey = (pairs: { key: string; value: unknown }[]) => Object.fromEntries(pairs.map(({ key, value }) => [key, value]));
+const byKey = (pairs: { key: string; value: unknown }[]) =>
+  Object.fromEntries(pairs.map(({ key, value }) => [key, value]));
 const historyOf = async (run_id: string, metric_key: string): Promise<{ step: number; value: number }[]> =>
   (await get('metrics/get-history', { run_id, metric_key, max_results: '25000' })).metrics;
 
 describe.skipIf(!url && !isRequired('mlflow'))('an MLflow server', () => {
   const train = (out: string, steps: number, ...flags: string[]) =>
-    cli('train', ...TINY, '--out', out, '--steps', `${steps}`, '--validate-every', '2', '--resume', ...BACKEND, ...flags);
+    cli(
+      'train',
+      ...TINY,
+      '--out',
+      out,
+      '--steps',
+      `${steps}`,
+      '--validate-every',
+      '2',
+      '--resume',
+      ...BACKEND,
+      ...flags,
+    );
 
   it('gets each figure once, in one run, over a sitting in which it was out of reach', async () => {
     const [out, experiment] = [scratch(), `it's "a" & b/é ${randomUUID()}`];
@@ -52,10 +65,21 @@ describe.skipIf(!url && !isRequired('mlflow'))('an MLflow server', () => {
     const { runId } = jsonOf(out, 'mlflow.json');
     expect(await historyOf(runId, 'train/loss')).toHaveLength(2);
 
-    const metrics = Array.from({ length: 1001 }, (_, step) => ({ key: 'many', value: [NaN, Infinity][step] ?? step, step, timestamp: 1 }));
-    await expect(client.post('runs/log-batch', { run_id: runId, metrics: metrics.map((one) => ({ ...one, value: 0 })) })).rejects.toThrow(/at most 1000/);
+    const metrics = Array.from({ length: 1001 }, (_, step) => ({
+      key: 'many',
+      value: [NaN, Infinity][step] ?? step,
+      step,
+      timestamp: 1,
+    }));
+    await expect(
+      client.post('runs/log-batch', { run_id: runId, metrics: metrics.map((one) => ({ ...one, value: 0 })) }),
+    ).rejects.toThrow(/at most 1000/);
     await client.logMetrics(runId, metrics);
-    await client.logPairs(runId, 'params', Array.from({ length: 101 }, (_, at) => toPair(`p${at}`, 'x'.repeat(7000))));
+    await client.logPairs(
+      runId,
+      'params',
+      Array.from({ length: 101 }, (_, at) => toPair(`p${at}`, 'x'.repeat(7000))),
+    );
     expect(await historyOf(runId, 'many')).toHaveLength(1001);
   });
 });

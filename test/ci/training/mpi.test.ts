@@ -22,8 +22,21 @@ describe.skipIf(!hasMpi)('under mpirun', () => {
       ...args,
     ]);
   // Adam turns a gradient that is all rounding into a whole step, unless epsilon is well above that rounding.
-  const train = (out: string, ...flags: string[]) => ['train', ...TINY, '--out', out, '--set', 'epsilon=1e-4', ...BACKEND, ...flags];
-  const ranksOf = (launcher?: number) => execFileSync('pgrep', ['-P', `${launcher}`], { encoding: 'utf8' }).trim().split('\n').map(Number);
+  const train = (out: string, ...flags: string[]) => [
+    'train',
+    ...TINY,
+    '--out',
+    out,
+    '--set',
+    'epsilon=1e-4',
+    ...BACKEND,
+    ...flags,
+  ];
+  const ranksOf = (launcher?: number) =>
+    execFileSync('pgrep', ['-P', `${launcher}`], { encoding: 'utf8' })
+      .trim()
+      .split('\n')
+      .map(Number);
 
   // The split has ten samples.
   it.each([
@@ -37,30 +50,40 @@ describe.skipIf(!hasMpi)('under mpirun', () => {
     expect([code, stderr.match(/^Training/gm)?.length]).toEqual([0, 1]);
     expect(JSON.parse(stdout)).toMatchObject({ ranks, steps: 20 });
     expect(largestDifference(lastCheckpoint(together).weights, lastCheckpoint(alone).weights)).toBeLessThan(1e-5);
-    const figures = (run: string) => linesOf(run).flatMap(({ train, val }) => (val ? val.loss : [train.loss, train.gradientNorm]));
+    const figures = (run: string) =>
+      linesOf(run).flatMap(({ train, val }) => (val ? val.loss : [train.loss, train.gradientNorm]));
     const wanted = figures(alone);
     expect(figures(together).map((figure, at) => figure / wanted[at])).toEqual(wanted.map(() => expect.closeTo(1, 4)));
   });
 
-  it('ends when either rank dies, stops together on a signal, and resumes to the same bits', { timeout: 600_000 }, async () => {
-    const [undisturbed, run] = [scratch(), scratch()];
-    const flags = ['--schedule', 'constant', '--checkpoint-every', '3', '--keep', 'last', '--resume'];
-    for (const [rank, signal] of [[1, 'SIGKILL'], [0, 'SIGKILL'], [1, 'SIGTERM']] as const) {
-      const before = savedStep(run);
-      const { child, ended, until } = mpirun(2, train(run, ...flags, '--steps', '1000000'));
-      await until(() => savedStep(run) > before);
-      const ranks = ranksOf(child.pid);
-      process.kill(ranks[rank], signal);
-      const { code, stdout } = await ended;
-      expect(code).toBe(signal === 'SIGKILL' ? 137 : 143);
-      if (signal === 'SIGTERM') expect(stdout).toContain(`Saved at step ${savedStep(run)}.`);
-    }
-    const steps = ['--steps', `${savedStep(run) + 5}`];
-    for (const out of [run, undisturbed]) expect((await mpirun(2, train(out, ...flags, ...steps)).ended).code).toBe(0);
-    const [bytes, wanted] = [run, undisturbed].map((folder) => readFileSync(join(folder, 'weights.safetensors')));
-    expect(bytes.equals(wanted)).toBe(true);
-    expect(jsonOf(run, 'result.json').metrics).toEqual(jsonOf(undisturbed, 'result.json').metrics);
-  });
+  it(
+    'ends when either rank dies, stops together on a signal, and resumes to the same bits',
+    { timeout: 600_000 },
+    async () => {
+      const [undisturbed, run] = [scratch(), scratch()];
+      const flags = ['--schedule', 'constant', '--checkpoint-every', '3', '--keep', 'last', '--resume'];
+      for (const [rank, signal] of [
+        [1, 'SIGKILL'],
+        [0, 'SIGKILL'],
+        [1, 'SIGTERM'],
+      ] as const) {
+        const before = savedStep(run);
+        const { child, ended, until } = mpirun(2, train(run, ...flags, '--steps', '1000000'));
+        await until(() => savedStep(run) > before);
+        const ranks = ranksOf(child.pid);
+        process.kill(ranks[rank], signal);
+        const { code, stdout } = await ended;
+        expect(code).toBe(signal === 'SIGKILL' ? 137 : 143);
+        if (signal === 'SIGTERM') expect(stdout).toContain(`Saved at step ${savedStep(run)}.`);
+      }
+      const steps = ['--steps', `${savedStep(run) + 5}`];
+      for (const out of [run, undisturbed])
+        expect((await mpirun(2, train(out, ...flags, ...steps)).ended).code).toBe(0);
+      const [bytes, wanted] = [run, undisturbed].map((folder) => readFileSync(join(folder, 'weights.safetensors')));
+      expect(bytes.equals(wanted)).toBe(true);
+      expect(jsonOf(run, 'result.json').metrics).toEqual(jsonOf(undisturbed, 'result.json').metrics);
+    },
+  );
 
   it('reports bad input once, and ends all ranks', async () => {
     const run = scratch();

@@ -31,7 +31,9 @@ describe.skipIf(!CHROMIUM && !isRequired('browser'))('in Chromium', () => {
 
       expect(events).toEqual([pathToFileURL(path).href]);
       expect(await page.innerText('body')).toContain(HOSTILE);
-      const sizes = await page.$$eval('svg, img', (all) => all.map((one) => (one as HTMLImageElement).naturalWidth ?? one.clientHeight));
+      const sizes = await page.$$eval('svg, img', (all) =>
+        all.map((one) => (one as HTMLImageElement).naturalWidth ?? one.clientHeight),
+      );
       expect(sizes.length).toBeGreaterThan(2);
       expect(sizes).not.toContain(0);
       expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(390);
