@@ -17,7 +17,7 @@ export const arteries: Task<Settings, ArteryBatch, ArteryData> = {
   testSplits: [TEST_SPLIT],
   columns: {
     approximationError: 'Approximation error',
-    approximationErrorMedian: 'Its median',
+    approximationErrorMedian: 'Median approximation error',
     nmae: 'NMAE',
     deltaMean: 'Mean error',
     deltaMax: 'Largest error',

@@ -67,7 +67,8 @@ function tooLarge(limit: string): FormatError {
 
 /** A piece of a file, short and harmless enough for a message. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+  const escaped = JSON.stringify(text.slice(0, 61)).slice(1, -1);
+  return `"${escaped.length > 60 ? `${escaped.slice(0, 60)}…` : escaped}"`;
 }
 
 /** Pieces side by side, with the point arrays that all of them have. */

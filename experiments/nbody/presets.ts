@@ -61,12 +61,18 @@ export const published: Preset<Settings> = {
   },
 };
 
-/** A tenfold rate with a warm-up leaves the early plateau sooner, and the cosine settles within a short run. */
+/**
+ * Chosen on the validation split. A high rate with a warm-up leaves the early plateau sooner, and the cosine settles
+ * within a short run. Tight clipping keeps a batch with a close pass from outweighing the others.
+ */
 const QUICK_RECIPE: Recipe = {
   ...PUBLISHED_RECIPE,
-  steps: 4000,
-  learningRate: 3e-3,
+  steps: 6000,
+  learningRate: 5e-3,
   schedule: { kind: 'cosine', decay: 0.01, warmup: 0.05 },
+  beta2: 0.99,
+  weightDecay: 0.1,
+  clipNorm: 0.01,
 };
 
 const QUICK_GATR: GatrSettings = {

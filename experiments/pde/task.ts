@@ -22,9 +22,9 @@ export function fieldTask(equation: Equation, models: Pick<FieldTask, 'presets' 
     testSplits: [TEST_SPLIT],
     columns: {
       mse: 'One-step MSE',
-      relativeError: 'Relative error',
+      relativeError: 'One-step relative error',
       fiveStepMse: 'Five-step MSE',
-      fiveStepRelativeError: 'Relative error',
+      fiveStepRelativeError: 'Five-step relative error',
     },
     generate: (path, options) => generateSplits(equation, path, options),
     load: splitLoader(name, (bytes) => {

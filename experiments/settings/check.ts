@@ -39,10 +39,13 @@ export function checkSettings<T>(schema: z.ZodType<T>, value: unknown, options: 
   const { within = [], nameOf = quote, elsewhere = [] } = options;
   const { data, error } = schema.safeParse(value, {
     reportInput: true,
-    error: (issue) =>
-      issue.code === 'unrecognized_keys'
-        ? advise(issue.keys[0], Object.keys((issue.inst as z.ZodObject).shape), elsewhere)
-        : undefined,
+    error(issue) {
+      if (issue.code !== 'unrecognized_keys') return undefined;
+      // Keys of other models and schedules in this very place would be refused too.
+      const place = [...within, ...(issue.path ?? []), ''].join('.');
+      const others = elsewhere.filter((path) => !place || !path.startsWith(place));
+      return advise(issue.keys[0], Object.keys((issue.inst as z.ZodObject).shape), others);
+    },
   });
   if (!error) return data;
   // A misspelt key is also a missing one, and the spelling is the cause.

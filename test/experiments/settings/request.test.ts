@@ -68,6 +68,7 @@ describe('the settings of a new run', () => {
     ['recipe: { lerningRate: 0.1 }', /no key "recipe.lerningRate". Did you mean "learningRate"/],
     ['settings: { attention: { num_heads: 2 } }', /"settings.attention.num_heads". Did you mean "numHeads"/],
     ['numBlocks: 2', /Did you mean "settings.numBlocks"/],
+    ['settings: { hiddenLayers: 2 }', /no key "settings.hiddenLayers". The keys here are: .*numBlocks/],
     ['colour: red', /no key "colour". The keys here are: .*steps/],
     ['steps: many', /steps" is "many": give a whole number from 1/],
     ['learningRate: 0,001', /learningRate" is "0,001": expected number/],
