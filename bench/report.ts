@@ -43,9 +43,8 @@ function formatLimit({ necessary, contestants }: WorkloadReport, limits?: Limits
   const [computing, moving] = [necessary.flops / limits.flopsPerSecond, necessary.bytes / limits.bytesPerSecond];
   const milliseconds = 1000 * Math.max(computing, moving);
   const share = Math.round((100 * milliseconds) / native.milliseconds.median);
-  return [
-    `Limit: ${threeDigits(milliseconds)} ms, set by ${computing > moving ? 'arithmetic' : 'memory'}. native reaches ${share}% of that speed.`,
-  ];
+  const cause = computing > moving ? 'arithmetic' : 'memory';
+  return [`Limit: ${threeDigits(milliseconds)} ms, set by ${cause}. native reaches ${share}% of that speed.`];
 }
 
 function formatWorkload(workload: WorkloadReport, limits?: Limits): string {

@@ -61,15 +61,21 @@ export const published: Preset<Settings> = {
   },
 };
 
-/**
- * Chosen on the validation split. A high rate with a warm-up leaves the early plateau sooner, and the cosine settles
- * within a short run. Tight clipping keeps a batch with a close pass from outweighing the others.
- */
+/** A tenfold rate with a warm-up leaves the early plateau sooner, and the cosine settles within a short run. */
 const QUICK_RECIPE: Recipe = {
   ...PUBLISHED_RECIPE,
   steps: 6000,
-  learningRate: 5e-3,
+  learningRate: 3e-3,
   schedule: { kind: 'cosine', decay: 0.01, warmup: 0.05 },
+};
+
+/**
+ * Chosen on the validation split. Tight clipping keeps a batch with a close pass from outweighing the others. The
+ * baselines do worse with this recipe.
+ */
+const QUICK_GATR_RECIPE: Recipe = {
+  ...QUICK_RECIPE,
+  learningRate: 5e-3,
   beta2: 0.99,
   weightDecay: 0.1,
   clipNorm: 0.01,
@@ -86,7 +92,7 @@ const QUICK_GATR: GatrSettings = {
 export const quick: Preset<Settings> = {
   samples: 10_000,
   models: {
-    ...inEachAlgebra(QUICK_GATR, QUICK_RECIPE),
+    ...inEachAlgebra(QUICK_GATR, QUICK_GATR_RECIPE),
     transformer: {
       settings: { kind: 'transformer', hiddenChannels: 128, numBlocks: 4, numHeads: 8 },
       recipe: QUICK_RECIPE,

@@ -3,8 +3,10 @@ import { isTree, type Tree } from '../settings/tree.js';
 import type { OfficialModel } from './counterpart.js';
 
 /** They say how to find, start or run the official class, or are sizes that it fills in itself. */
-const WITHOUT_EFFECT =
-  /^(_target_|module|defaults|checkpoint(_blocks)?|output_init|(in|out|additional_qk)_(mv|s)_channels|(mv|s)_channels|normalization_init|init_normalization)$/;
+const WITHOUT_EFFECT = new RegExp(
+  '^(_target_|module|defaults|checkpoint(_blocks)?|output_init|normalization_init|init_normalization|' +
+    '((in|out|additional_qk)_)?(mv|s)_channels)$',
+);
 
 /** The arguments lie under `config` in a file of ours, under `model.net` or `net` in GATr's, and under `model` in CGENN's. */
 export function argumentsIn(file: Tree): Tree {

@@ -47,7 +47,8 @@ export function convolvedGrid<Length extends number | null>(
     if (result < 1) {
       throw new Error(
         window.transposed
-          ? `${who}: a padding of ${padding} leaves nothing of grid axis ${axis}, which would have ${result + padding} points. Use less padding.`
+          ? `${who}: a padding of ${padding} leaves nothing of grid axis ${axis}, which would have ${result + padding} points. ` +
+              'Use less padding.'
           : `${who}: the kernel spans ${span} points, but grid axis ${axis} has ${length + padding} with its padding. ` +
               'Use a smaller kernelSize or dilation, or more padding.',
       );
