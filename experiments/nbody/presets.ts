@@ -39,12 +39,16 @@ function inEachAlgebra(settings: GatrSettings, recipe: Recipe): Preset<Settings>
 
 const PUBLISHED_MLP: Settings = { kind: 'mlp', bodies: 4, hiddenChannels: 384, hiddenLayers: 2 };
 
-function gcaModels(recipe: Recipe): Preset<Settings>['models'] {
-  const shared = { hiddenChannels: 128, outputRegularization: PUBLISHED_GATR.outputRegularization };
-  const messages = { numLayers: 4, nodeChannels: 64, messageChannels: 64 };
+/** @param width The channels of the GNN's nodes and messages. Its perceptrons are twice as wide. */
+function gcaModels(width: number, recipe: Recipe): Preset<Settings>['models'] {
+  const { outputRegularization } = PUBLISHED_GATR;
+  const sizes = { numLayers: 4, nodeChannels: width, messageChannels: width, hiddenChannels: 2 * width };
   return {
-    'gca-mlp': { settings: { kind: 'gca-mlp', bodies: 4, hiddenLayers: 2, ...shared }, recipe },
-    'gca-gnn': { settings: { kind: 'gca-gnn', ...messages, hiddenLayers: 1, ...shared }, recipe },
+    'gca-mlp': {
+      settings: { kind: 'gca-mlp', bodies: 4, hiddenChannels: 128, hiddenLayers: 2, outputRegularization },
+      recipe,
+    },
+    'gca-gnn': { settings: { kind: 'gca-gnn', ...sizes, hiddenLayers: 1, outputRegularization }, recipe },
   };
 }
 
@@ -57,7 +61,7 @@ export const published: Preset<Settings> = {
       recipe: PUBLISHED_RECIPE,
     },
     mlp: { settings: PUBLISHED_MLP, recipe: PUBLISHED_RECIPE },
-    ...gcaModels(PUBLISHED_RECIPE),
+    ...gcaModels(64, PUBLISHED_RECIPE),
   },
 };
 
@@ -98,6 +102,6 @@ export const quick: Preset<Settings> = {
       recipe: QUICK_RECIPE,
     },
     mlp: { settings: PUBLISHED_MLP, recipe: { ...QUICK_RECIPE, steps: 20_000 } },
-    ...gcaModels(QUICK_RECIPE),
+    ...gcaModels(16, QUICK_RECIPE),
   },
 };
