@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import * as tf from '@tensorflow/tfjs';
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { toFloat32, type StoredArray } from '../src/io/stored-array.js';
 import { listCases, readCase, toTensor, withoutPrefix, type Case } from './adapters/case.js';
 import { adapterFor } from './adapters/index.js';
-import { useTestBackend } from './support/backend.js';
+import { describeOn, useTestBackend } from './support/backend.js';
 
 const folder = process.env.REFERENCE_DIR || join(import.meta.dirname, 'reference');
 const backends = process.env.BACKEND ? [process.env.BACKEND] : ['native', 'simd', 'cpu'];
@@ -59,7 +59,7 @@ async function expectWithin({ atol, rtol }: Case['tolerance'], key: string, want
   expect(misses.slice(0, 5), `${key}: ${misses.length} of ${values.length} entries are off`).toEqual([]);
 }
 
-describe.each(backends)('%s', (backend) => {
+describeOn(backends, (backend) => {
   useTestBackend(backend);
 
   it.each(filesFor(backend))('%s', async (file) => {

@@ -1,12 +1,14 @@
 import * as tf from '@tensorflow/tfjs';
 import { describe, expect, it } from 'vitest';
 import * as ga from '../../src/index.js';
+import { hasCompiler } from '../support/optional.js';
 import { runProgram } from '../support/program.js';
 
+const withCompiler = it.skipIf(!hasCompiler());
 const SUM = 'tf.sum(tf.add(tf.ones([400, 400]), 1)).arraySync()';
 
 describe('useBackend', () => {
-  it('takes native when there is a compiler', async () => {
+  withCompiler('takes native when there is a compiler', async () => {
     expect([await ga.useBackend(), tf.getBackend()]).toEqual(['native', 'native']);
   });
 
@@ -24,7 +26,7 @@ describe('useBackend', () => {
     expect(stderr).toMatch(/^tfjs-clifford: using "simd".*\n--\n/);
   });
 
-  it('lets idle threads sleep, wakes them again, and lets the process end', async () => {
+  withCompiler('lets idle threads sleep, wakes them again, and lets the process end', async () => {
     const { stdout, stderr } = await runProgram(`
       for (const name of ['native', 'simd']) {
         await ga.useBackend(name, { threads: 3 });
@@ -41,7 +43,7 @@ describe('useBackend', () => {
     expect([stdout, stderr]).toEqual(['asleep 320000 native 320000\n', '']);
   });
 
-  it('keeps tensors through changes of back end and thread count', async () => {
+  withCompiler('keeps tensors through changes of back end and thread count', async () => {
     await ga.useBackend('native');
     let x: tf.Tensor = tf.zeros([300, 300]);
     for (const [name, threads] of [
@@ -57,7 +59,7 @@ describe('useBackend', () => {
     expect(tf.mean(x).arraySync()).toBe(5);
   });
 
-  it('starts a back end again after it was removed', async () => {
+  withCompiler('starts a back end again after it was removed', async () => {
     await ga.useBackend('native');
     tf.removeBackend('native');
     await ga.useBackend('native');

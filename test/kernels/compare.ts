@@ -5,6 +5,7 @@ import { registerCpuBackend } from '../../src/kernels/cpu/register.js';
 import { Gpu } from '../../src/kernels/webgpu/gpu.js';
 import { expectClose } from '../support/close.js';
 import { checkedDevice } from './checked-device.js';
+import { FASTEST_BACKEND } from '../support/backend.js';
 
 /** The checked devices have the shapes of WebAssembly, AVX2 and AVX-512, whatever this processor is. */
 const CHECKED = {
@@ -14,7 +15,7 @@ const CHECKED = {
 };
 for (const [name, target] of Object.entries(CHECKED)) registerCpuBackend(name, checkedDevice(target));
 
-export const TUNED = ['native', 'simd', ...Object.keys(CHECKED)];
+export const TUNED = [...new Set([FASTEST_BACKEND, 'simd', ...Object.keys(CHECKED)])];
 
 export function heapBytes(): number {
   return (tf.backend() as unknown as { runner: { device: { heap: { bytesInUse: number } } } }).runner.device.heap

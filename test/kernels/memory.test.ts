@@ -1,5 +1,6 @@
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { runProgram } from '../support/program.js';
+import { describeOn } from '../support/backend.js';
 
 /** It runs in a process of its own, with a small young generation, whose resizing would move the resident size. */
 const training = (backend: string) => `
@@ -24,7 +25,7 @@ const training = (backend: string) => `
   };
   console.log(JSON.stringify([after(300), after(500)]));`;
 
-describe.each(['native', 'simd'])('on %s', (backend) => {
+describeOn(['native', 'simd'], (backend) => {
   it('the tensor count and resident memory stay flat over 500 steps', async () => {
     const { stdout } = await runProgram(training(backend), { NODE_OPTIONS: '--max-semi-space-size=2' });
     const [early, late] = JSON.parse(stdout);

@@ -6,6 +6,7 @@ import { expectClose } from '../support/close.js';
 import { forAll } from '../support/property.js';
 import { sampler, type Sampler } from '../support/random.js';
 import { expectSameAsStock } from './compare.js';
+import { describeOn } from '../support/backend.js';
 
 const length = fc.oneof(
   { arbitrary: fc.integer({ min: 1, max: 4 }), weight: 3 },
@@ -121,7 +122,7 @@ describe('each replaced stock kernel equals the original, and stays in bounds', 
   });
 });
 
-describe.each(['native', 'simd'])('on %s', (backend) => {
+describeOn(['native', 'simd'], (backend) => {
   it('a matrix product broadcasts over an inner batch axis', async () => {
     await useBackend(backend);
     const random = sampler(4);

@@ -5,13 +5,14 @@ import { sampler } from '../support/random.js';
 import { TUNED, withGradients } from './compare.js';
 import { gridCases } from './grid-cases.js';
 import { kernelCases } from './kernel-cases.js';
+import { describeOn } from '../support/backend.js';
 
 describe('each CPU kernel equals the portable one, and stays in bounds', () => {
   kernelCases(TUNED);
   gridCases(TUNED);
 });
 
-describe.each(['native', 'simd'])('on %s', (backend) => {
+describeOn(['native', 'simd'], (backend) => {
   it('a NaN in one sample does not reach the samples that share its block', async () => {
     await ga.useBackend(backend);
     const random = sampler(2);

@@ -3,12 +3,13 @@ import * as tf from '@tensorflow/tfjs';
 import { expect, it, vi } from 'vitest';
 import * as first from '../../src/index.js';
 import { findCpuDevice } from '../../src/kernels/cpu/register.js';
-import { hasWebGpu } from '../support/optional.js';
+import { hasCompiler, hasWebGpu } from '../support/optional.js';
 
 vi.resetModules();
 const second = await import('../../src/index.js');
 
-it.each(['native', 'simd'])('either sets the threads of %s', async (name) => {
+it.for(['native', 'simd'])('either sets the threads of %s', async (name, { skip }) => {
+  skip(name === 'native' && !hasCompiler());
   expect(second.useBackend).not.toBe(first.useBackend);
   await first.useBackend(name, { threads: 2 });
   await second.useBackend(name, { threads: 1 });

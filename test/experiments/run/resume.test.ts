@@ -100,7 +100,7 @@ describe('train --resume', () => {
     ],
     [['--seed', '5'], intact, /started with "seed" 0, and cannot go on with 5/],
     [['--model', 'mlp'], intact, /started with "model" gatr/],
-    [['--learning-rate', '1'], intact, /started with "recipe.learningRate" 0.003/],
+    [['--learning-rate', '1'], intact, /started with "recipe.learningRate" 0.005/],
     [['--steps', '5'], intact, /already made 6 steps/],
     [['--data', fewerSamples], intact, /number of training samples of .* was 10, and is now 2/],
   ])('changes nothing when it refuses %j (%#)', async (flags, spoil, message) => {
@@ -128,7 +128,18 @@ describe('train --resume', () => {
 describe('train --from', () => {
   it("starts a new run with another's network and weights", async () => {
     const run = scratch();
-    const flags = ['--data', join(VERSION_1, 'data'), '--steps', '1', '--learning-rate', '1e-5', '--seed', '9'];
+    const flags = [
+      '--data',
+      join(VERSION_1, 'data'),
+      '--steps',
+      '1',
+      '--learning-rate',
+      '1e-5',
+      '--weight-decay',
+      '0',
+      '--seed',
+      '9',
+    ];
     expect((await cli('train', 'nbody', '--from', whole, '--out', run, ...flags, ...BACKEND)).code).toBe(0);
     expect(largestDifference(lastCheckpoint(run).weights, weightsOf(whole))).toBeCloseTo(1e-5, 6);
     expectRefusal(await cli('train', 'nbody', '--from', whole, '--model', 'mlp'), /run of gatr on nbody, not of mlp/);

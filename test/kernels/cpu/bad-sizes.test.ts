@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import * as ga from '../../../src/index.js';
 import { Heap } from '../../../src/kernels/cpu/heap.js';
+import { describeOn } from '../../support/backend.js';
 
 const ramp = (...shape: number[]) => tf.add(tf.reshape(tf.range(0, tf.util.sizeFromShape(shape)), shape), 1);
 
@@ -15,7 +16,7 @@ const MISTAKES = {
   'a slice from a negative index': () => tf.add(tf.slice(ramp(5), [-3], [5]), 1),
 };
 
-describe.each(['native', 'simd'])('on %s', (backend) => {
+describeOn(['native', 'simd'], (backend) => {
   it.each(Object.entries(MISTAKES))('%s: as on cpu, and no harm to later kernels', async (_, compute) => {
     const results = [];
     for (const name of ['cpu', backend]) {

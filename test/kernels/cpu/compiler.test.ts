@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import * as tf from '@tensorflow/tfjs';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { useBackend } from '../../../src/index.js';
+import { hasCompiler } from '../../support/optional.js';
 
 let folder: string;
 beforeEach(() => {
@@ -16,7 +17,7 @@ afterEach(() => {
   rmSync(folder, { recursive: true });
 });
 
-it('flags in CC change no result, and no arithmetic of JavaScript', async () => {
+it.skipIf(!hasCompiler())('flags in CC change no result, and no arithmetic of JavaScript', async () => {
   vi.stubEnv('CC', 'cc -ffast-math -fvisibility=hidden');
   await useBackend('native', { threads: 1 });
   const [e, nan] = tf.exp([1, NaN]).dataSync();
@@ -25,7 +26,7 @@ it('flags in CC change no result, and no arithmetic of JavaScript', async () => 
   expect(String(e * 1e-310)).toMatch(/^2\.718\d*e-310$/);
 });
 
-it('the cache may be deleted while a kernel is being compiled', async () => {
+it.skipIf(!hasCompiler())('the cache may be deleted while a kernel is being compiled', async () => {
   const [script, mark] = [join(folder, 'cc.sh'), join(folder, 'mark')];
   writeFileSync(script, `if [ -e ${mark} ]; then rm -r ${mark} "$TFJS_CLIFFORD_CACHE"; fi; exec cc "$@"`);
   vi.stubEnv('CC', `sh ${script}`);

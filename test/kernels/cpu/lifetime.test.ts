@@ -1,9 +1,10 @@
 import * as tf from '@tensorflow/tfjs';
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import * as ga from '../../../src/index.js';
 import { findCpuDevice } from '../../../src/kernels/cpu/register.js';
+import { describeOn } from '../../support/backend.js';
 
-describe.each(['native', 'simd'])('%s', (name) => {
+describeOn(['native', 'simd'], (name) => {
   it('gives its memory back when the engine is reset, and works afterwards', async () => {
     await ga.useBackend(name, { threads: 2 });
     const compute = () => tf.add(tf.ones([400, 400]), 1);

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { expect, it } from 'vitest';
+import { hasCompiler } from '../../support/optional.js';
 
 const TASKS = '/proc/self/task';
 const source = (file: string) => JSON.stringify(new URL(`../../../src/kernels/cpu/${file}`, import.meta.url).href);
@@ -18,10 +19,13 @@ const BUSY_WORKER = `(async () => {
   for (;;) launch(address, 8);
 })()`;
 
-it.skipIf(!existsSync(TASKS))('the threads of native end with the worker that has used them', async () => {
-  const worker = new Worker(BUSY_WORKER, { eval: true, execArgv: [] });
-  await once(worker, 'message');
-  const during = readdirSync(TASKS).length;
-  await worker.terminate();
-  await expect.poll(() => during - readdirSync(TASKS).length).toBeGreaterThanOrEqual(8);
-});
+it.skipIf(!existsSync(TASKS) || !hasCompiler())(
+  'the threads of native end with the worker that has used them',
+  async () => {
+    const worker = new Worker(BUSY_WORKER, { eval: true, execArgv: [] });
+    await once(worker, 'message');
+    const during = readdirSync(TASKS).length;
+    await worker.terminate();
+    await expect.poll(() => during - readdirSync(TASKS).length).toBeGreaterThanOrEqual(8);
+  },
+);
