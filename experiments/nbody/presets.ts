@@ -79,7 +79,7 @@ const QUICK_RECIPE: Recipe = {
  */
 const QUICK_GATR_RECIPE: Recipe = {
   ...QUICK_RECIPE,
-  learningRate: 5e-3,
+  learningRate: 2e-3,
   beta2: 0.99,
   weightDecay: 0.1,
   clipNorm: 0.01,

@@ -1,4 +1,3 @@
-import * as tf from '@tensorflow/tfjs';
 import fc from 'fast-check';
 import { it } from 'vitest';
 import { EGA, PLANE } from '../../src/algebra/algebra.js';

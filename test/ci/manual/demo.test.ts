@@ -23,7 +23,7 @@ describe.skipIf(!CHROMIUM && !isRequired('browser'))('the demo, in Chromium', as
     onTestFinished(() => page.close());
     const errors: string[] = [];
     page.on('pageerror', ({ message }) => errors.push(message));
-    await page.goto(server.resolvedUrls!.local[0] + query);
+    await page.goto(`${server.resolvedUrls?.local[0]}${query}`);
     const reached = async () => Number(/Step (\d+)/.exec(await page.innerText('#status'))?.[1]);
     await expect.poll(reached, { timeout: 170_000, interval: 500 }).toBeGreaterThanOrEqual(step);
     expect(errors).toEqual([]);

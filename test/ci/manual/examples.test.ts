@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
 
 function numbersAfter(label: string, text: string) {
-  const [, rest] = new RegExp(`${label}: (.*)`).exec(text)!;
+  const [, rest] = new RegExp(`${label}: (.*)`).exec(text) ?? [];
   return rest.split(' ').map(Number);
 }
 

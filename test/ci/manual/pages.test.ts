@@ -42,8 +42,8 @@ it('the code that needs nothing else runs', async () => {
 it.each(PAGES)('the links of %s lead somewhere', (page) => {
   const anchorsOf = (file: string) =>
     readFileSync(file, 'utf8')
-      .match(/(?<=^#+ ).*/gm)!
-      .map((heading) =>
+      .match(/(?<=^#+ ).*/gm)
+      ?.map((heading) =>
         heading
           .toLowerCase()
           .replace(/[^\w -]/g, '')
@@ -52,7 +52,7 @@ it.each(PAGES)('the links of %s lead somewhere', (page) => {
   const broken = (readFileSync(page, 'utf8').match(/(?<=\]\()(?!https:)[^)]+/g) ?? []).filter((link) => {
     const [path, anchor] = link.split('#');
     const file = path ? join(dirname(page), path) : page;
-    return !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor));
+    return !existsSync(file) || (anchor && !anchorsOf(file)?.includes(anchor));
   });
   expect(broken).toEqual([]);
 });
@@ -60,7 +60,9 @@ it.each(PAGES)('the links of %s lead somewhere', (page) => {
 it('the guide for those who come from other libraries names only what is exported', async () => {
   const exported = Object.keys(await import('../../../src/index.js'));
   const [tables] = readFileSync('docs/coming-from.md', 'utf8').split('## tfga');
-  const named = tables.match(/^\|.*/gm)!.flatMap((row) => row.split('|')[2].match(/(?<=`)\w+(?=`)/g) ?? []);
+  const named = (tables.match(/^\|.*/gm) as string[]).flatMap(
+    (row) => row.split('|')[2].match(/(?<=`)\w+(?=`)/g) ?? [],
+  );
   expect(named.filter((name) => !exported.includes(name))).toEqual([]);
 });
 

@@ -23,8 +23,8 @@ describe('the command line', async () => {
     await runProgram([...command, '--help'], { stdout, stderr: new Capture() });
     return stdout.text;
   }
-  const [, listed] = /Commands:\n(.*?)\n\n/s.exec(await help())!;
-  const commands = listed.match(/(?<=^ {2})(?!help)[a-z]+/gm)!;
+  const [, listed] = /Commands:\n(.*?)\n\n/s.exec(await help()) ?? [];
+  const commands = listed.match(/(?<=^ {2})(?!help)[a-z]+/gm) ?? [];
   const pages = await Promise.all(commands.map((command) => help(command)));
 
   it('has the commands and flags that its snapshot lists', async () => {

@@ -54,7 +54,7 @@ export function listExports(entry: string) {
   }
 
   return checker
-    .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)!)!)
+    .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry) as ts.Node) as ts.Symbol)
     .map((exported) => {
       const symbol = exported.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported;
       const comment = ts.displayPartsToString(symbol.getDocumentationComment(checker));

@@ -50,10 +50,7 @@ async function copyRepository() {
 beforeAll(async () => {
   const packAndInstall = async () => {
     await run('.', ['npm', 'pack', '--pack-destination', root]);
-    tarball = join(
-      root,
-      readdirSync(root).find((name) => name.endsWith('.tgz'))!,
-    );
+    tarball = join(root, ...readdirSync(root).filter((name) => name.endsWith('.tgz')));
     await run(fromTarball, ['npm', ...INSTALL, '--ignore-scripts', tarball]);
   };
   await Promise.all([run(fromGit, ['npm', ...INSTALL, await copyRepository()]), packAndInstall()]);

@@ -100,7 +100,7 @@ describe('train --resume', () => {
     ],
     [['--seed', '5'], intact, /started with "seed" 0, and cannot go on with 5/],
     [['--model', 'mlp'], intact, /started with "model" gatr/],
-    [['--learning-rate', '1'], intact, /started with "recipe.learningRate" 0.005/],
+    [['--learning-rate', '1'], intact, /started with "recipe.learningRate" 0.002/],
     [['--steps', '5'], intact, /already made 6 steps/],
     [['--data', fewerSamples], intact, /number of training samples of .* was 10, and is now 2/],
   ])('changes nothing when it refuses %j (%#)', async (flags, spoil, message) => {
