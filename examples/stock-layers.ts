@@ -27,7 +27,7 @@ model.compile({ optimizer: new ga.AdamW({ learningRate: 0.01, clipNorm: 1 }), lo
 const { history } = await model.fit(inputs, first.sub(second).norm('euclidean', -1), { epochs: 25, verbose: 0 });
 console.log('Loss, first and last:', history.loss[0], history.loss.at(-1));
 
-const report = await ga.checkEquivariance((x, s) => model.apply([x, s]) as tf.Tensor, inputs, {
+const report = await ga.checkEquivariance((x, s) => model.apply([x, s]), inputs, {
   outputKinds: ['invariant'],
 });
 console.log('Invariant:', report.equivariant);

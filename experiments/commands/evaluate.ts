@@ -76,7 +76,7 @@ export async function scoreRun(
   const model = createModel();
   try {
     const parameters = parametersOf(model).reduce((sum, { size }) => sum + size, 0);
-    const outcome = { ...(stored as RunView).outcome, parameters, bestStep: snapshot.step };
+    const outcome = { ...stored.outcome, parameters, bestStep: snapshot.step };
     const board = await scoreSplits(task, model, splits);
     const illustration = inFull ? await illustrate(task, model, splits, log) : undefined;
     return { view: { ...stored, outcome, board, illustration }, data, backend };
