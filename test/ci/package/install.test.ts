@@ -124,7 +124,6 @@ it('Vite bundles it without shims or warnings', async () => {
   await build({ root: fromTarball, configFile: false, customLogger, build: options });
   expect(warnings).toEqual([]);
   const bundle = readFileSync(join(fromTarball, 'dist/page.js'), 'utf8');
-  expect(new Set(bundle.match(/function geometricProduct\b|vite-browser-external/g))).toEqual(
-    new Set(['function geometricProduct']),
-  );
+  // A failed match against the bundle itself would print all of it.
+  expect(['"ga.GATr"', 'vite-browser-external'].map((text) => bundle.includes(text))).toEqual([true, false]);
 });
