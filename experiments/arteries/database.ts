@@ -52,7 +52,7 @@ export function openDatabase(path: string): Promise<Source> {
   });
 }
 
-/** They no longer hold once samples have been added or removed. */
+/** The split sizes that a generated file states, if they add up to its `count` samples. */
 function storedSizes(file: Hdf5File, count: number): number[] | undefined {
   const sizes = SPLIT_SIZES in file.attrs ? file.attrs[SPLIT_SIZES].value : undefined;
   if (!(sizes instanceof Int32Array) || sizes.length !== SPLITS.length || sizes.some((size) => size < 1))
